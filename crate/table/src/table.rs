@@ -1,0 +1,73 @@
+//! Opening a file as a table.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::error::{Error, refuse};
+use crate::grid::{Grid, Record};
+use crate::layout::Layout;
+use crate::options::{DecimalMark, Options};
+use crate::{decode, limits, sniff, workbook};
+
+/// A file's cells, with its header told apart from its data.
+pub struct Table {
+    pub(crate) grid: Grid,
+    pub(crate) layout: Layout,
+    pub(crate) decimal: Option<DecimalMark>,
+    notes: Vec<String>,
+}
+
+impl Table {
+    /// Reads a file. Its format is found from its content, not from its name.
+    pub fn open(path: &Path, options: &Options) -> Result<Self, Error> {
+        let unreadable =
+            |cause: io::Error| Error(format!("cannot read {}: {cause}", path.display()));
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        limits::FILE_BYTES.check(size)?;
+        let mut bytes = Vec::with_capacity(size as usize);
+        // A pipe has no size to check beforehand.
+        file.take(limits::FILE_BYTES.0 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        Self::from_bytes(&bytes, options)
+    }
+
+    /// Reads a file's content.
+    pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self, Error> {
+        limits::FILE_BYTES.check(bytes.len())?;
+        let mut notes = Vec::new();
+        let grid = if workbook::is_archive(bytes) {
+            workbook::read(bytes, options, &mut notes)?
+        } else if options.sheet.is_some() {
+            refuse!("--sheet is for .xlsx workbooks, and this file is not one");
+        } else {
+            let text = decode::decode(bytes, options.encoding.as_deref(), &mut notes)?;
+            sniff::read(&text, options, &mut notes)?
+        };
+        if grid.len() == 0 && options.first_line() > 1 {
+            refuse!(
+                "the file has nothing from line {} on; check --header and --skip-lines",
+                options.first_line()
+            );
+        }
+        let layout = Layout::find(&grid, options, &mut notes)?;
+        Ok(Self { grid, layout, decimal: options.decimal, notes })
+    }
+
+    /// What was assumed or passed over, one sentence each, to show to the user.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(crate) fn data(&self) -> impl DoubleEndedIterator<Item = Record<'_>> + Clone {
+        self.grid.content().filter(|row| row.line() >= self.layout.data_line)
+    }
+}
+
+/// Leaves out the cells, which are many and may be private.
+impl fmt::Debug for Table {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Table").field("notes", &self.notes).finish_non_exhaustive()
+    }
+}
