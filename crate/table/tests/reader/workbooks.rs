@@ -1,0 +1,89 @@
+//! `.xlsx` files, built from their XML.
+
+use std::io::{Cursor, Write};
+
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use crate::{assert_noted, assert_refused, read};
+
+const RELATION: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+
+/// Each sheet is a name and cells such as `A1=7`. A value starts with `'` if it is text,
+/// `@` if it is a date, `?` if it is a truth value and `#` if it is an error.
+pub(crate) fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |path: &str, root: &str, xml: &str| {
+        archive.start_file(path, SimpleFileOptions::default()).unwrap();
+        write!(archive, "<{root} xmlns:r='{RELATION}'>{xml}</{root}>").unwrap();
+    };
+    let link = |id, kind, to: &str| {
+        format!("<Relationship Id='r{id}' Type='{RELATION}/{kind}' Target='{to}'/>")
+    };
+    let (mut list, mut links) = (String::new(), String::new());
+    for (id, (name, cells)) in sheets.iter().enumerate() {
+        let path = format!("worksheets/{id}.xml");
+        list += &format!("<sheet name='{name}' sheetId='{id}' r:id='r{id}'/>");
+        links += &link(id, "worksheet", &path);
+        let cells: String = cells.split_whitespace().map(cell).collect();
+        add(&format!("xl/{path}"), "worksheet", &format!("<sheetData>{cells}</sheetData>"));
+    }
+    add("_rels/.rels", "Relationships", &link(0, "officeDocument", "xl/workbook.xml"));
+    add("xl/workbook.xml", "workbook", &format!("<sheets>{list}</sheets>"));
+    add("xl/_rels/workbook.xml.rels", "Relationships", &links);
+    add("xl/styles.xml", "styleSheet", "<cellXfs><xf numFmtId='0'/><xf numFmtId='14'/></cellXfs>");
+    archive.finish().unwrap().into_inner()
+}
+
+fn cell(cell: &str) -> String {
+    let (place, value) = cell.split_once('=').unwrap();
+    let (kind, value) = match value.split_at(1) {
+        ("'", text) => ("t='str'", text),
+        ("@", days) => ("s='1'", days),
+        ("?", truth) => ("t='b'", truth),
+        ("#", _) => ("t='e'", value),
+        _ => ("", value),
+    };
+    format!("<c r='{place}' {kind}><v>{value}</v></c>")
+}
+
+fn sheet(cells: &str) -> Vec<u8> {
+    workbook(&[("Data", cells)])
+}
+
+#[test]
+fn numbers_are_as_the_spreadsheet_shows_them() {
+    let file = sheet("A1='a B1='b A2=0.30000000000000004 B2=1.234 A3=1E-7 B3='2,5");
+    assert_eq!(read(file, &[]), "a/b | 1: 0.3 1.234 | 2: 0.0000001 2.5");
+}
+
+#[test]
+fn dates_truth_values_and_errors_are_not_numbers() {
+    let file = sheet("A1='a B1='day C1='ok A2=1 B2=@45292 C2=?1 A3=#DIV/0! B3=@45293 A4=2");
+    assert_eq!(read(&file, &[]), "a | 1: 1 | 2: \"a\" is \"#DIV/0!\", a missing value | 3: 2");
+    assert_refused(&file, &["--columns", "day"], &["line 2", "2024-01-01"]);
+    assert_refused(&file, &["--columns", "ok"], &["TRUE"]);
+}
+
+#[test]
+fn a_table_below_a_title_and_away_from_the_corner() {
+    let file = sheet("A1='Ratings B3='a C3='b B4=5 C4=2 B6=3 C6=4 XFD6='stray");
+    assert_eq!(read(&file, &[]), "a/b | 1: 5 2 | 2: 3 4");
+    assert_eq!(read(&file, &["--header", "3", "--columns", "3"]), "b | 1: 2 | 2: 4");
+}
+
+#[test]
+fn choosing_a_sheet() {
+    let file = workbook(&[("Blank", ""), ("May", "A1='a A2=5"), ("June", "A1='a A2=6")]);
+    assert_eq!(read(&file, &[]), "a | 1: 5");
+    assert_noted(&file, &["sheet \"May\"", "--sheet"]);
+    assert_eq!(read(&file, &["--sheet", "june"]), "a | 1: 6");
+    assert_eq!(read(&file, &["--sheet", "3"]), "a | 1: 6");
+    assert_refused(&file, &["--sheet", "July"], &["\"May\", \"June\""]);
+}
+
+#[test]
+fn damaged_workbooks() {
+    assert_refused(&sheet("A1=1")[..200], &[], &["not a readable .xlsx"]);
+    assert_refused(sheet("B1=1 A1=2"), &[], &["out of order"]);
+}
