@@ -1,0 +1,99 @@
+//! The consumer's audit, written once for the browser, the command line and saved records.
+//!
+//! It does no I/O. [`Audit::begin`] checks what was bought against the board. The caller then takes
+//! each step: it sends [`Audit::requests`], has the replies [examined](Audit::examine) (steps are
+//! independent, so in parallel if it likes), and [absorbs](Audit::absorb) the findings in order.
+//! A refused request is an empty reply, and fails the audit.
+
+mod plan;
+mod purchase;
+pub mod record;
+mod report;
+mod steps;
+
+pub use self::plan::{Scope, sample};
+pub use self::report::{CheckReport, Claim, Report, Status};
+pub use self::steps::Findings;
+use self::{plan::Plan, purchase::Purchase, steps::Tally};
+use crate::protocol::board::Checkpoint;
+use crate::protocol::market::{Holder, Market};
+use crate::roles::consumer::Consumer;
+use crate::{Check, Error, Failure, Party, Rng};
+
+/// The messages that an audit starts from, none of them trusted yet.
+#[derive(Clone)]
+pub struct Case {
+    /// The round.
+    pub round: Vec<u8>,
+    /// Its seal.
+    pub seal: Vec<u8>,
+    /// The consumer's own query; empty for a fit.
+    pub query: Vec<u8>,
+    /// The center's answer, or the provider's fit.
+    pub outcome: Vec<u8>,
+}
+
+/// An audit under way.
+#[derive(Clone)]
+pub struct Audit {
+    market: Market,
+    case: Case,
+    /// None when the case itself failed.
+    purchase: Option<Purchase>,
+    plan: Plan,
+    tally: Tally,
+    failure: Option<Failure>,
+}
+
+impl Audit {
+    /// Checks the case, and only then draws the sample.
+    pub fn begin(market: Market, case: Case, scope: Scope, rng: &mut Rng) -> Self {
+        let purchase = Purchase::verify(&market, &case, rng);
+        let plan = match (&purchase, scope) {
+            (_, Scope::All) => Plan::All,
+            (Ok(purchase), Scope::Sample(size)) => Plan::draw(purchase, size, rng),
+            (Err(_), Scope::Sample(_)) => Plan::Rows(Vec::new()),
+        };
+        Self::new(market, case, purchase, plan)
+    }
+
+    fn new(market: Market, case: Case, purchase: Result<Purchase, Failure>, plan: Plan) -> Self {
+        let failure = purchase.as_ref().err().cloned();
+        Self { market, case, purchase: purchase.ok(), plan, tally: Tally::default(), failure }
+    }
+
+    /// The checkpoint that everything was checked against, for the caller to hold to her last one.
+    pub fn checkpoint(&self) -> Option<&Checkpoint> {
+        self.purchase.as_ref().map(|purchase| &purchase.excerpt.checkpoint)
+    }
+
+    /// The number of steps.
+    pub fn steps(&self) -> usize {
+        self.purchase.as_ref().map_or(0, |purchase| self.plan.steps(purchase))
+    }
+
+    /// Whether a check has failed, so that the remaining steps are of no use.
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    /// The signed requests of one step, and whom each goes to.
+    pub fn requests(&self, step: usize, consumer: &Consumer) -> Vec<(Holder, Vec<u8>)> {
+        let query = self.purchase.as_ref().and_then(Purchase::query_id);
+        let asks = self.asks(step).into_iter();
+        asks.map(|(holder, ask)| (holder, consumer.request(holder, query, ask))).collect()
+    }
+
+    /// The outcome of all checks so far. It is verified only once every step has been absorbed.
+    pub fn report(&self) -> Report {
+        Report::new(self)
+    }
+}
+
+/// A failed check stays what it is; anything unreadable fails the check that needed it.
+fn blame(check: Check, party: Party) -> impl Fn(Error) -> Failure {
+    move |error| match error {
+        Error::Failed(failure) => failure,
+        other => Failure { check, party, detail: other.to_string() },
+    }
+}

@@ -1,0 +1,103 @@
+//! Which rows an audit covers, and how they divide into steps.
+
+use std::collections::BTreeSet;
+use std::num::NonZeroU32;
+use std::ops::Range;
+
+use super::purchase::Purchase;
+use crate::Rng;
+use crate::protocol::board::PAGE_LEN;
+use crate::protocol::submission::Submission;
+
+/// Few enough that a browser shows steady progress, and has steps for each of its workers.
+const ROWS_PER_STEP: usize = 256;
+
+/// How much to audit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// Every row with its value proof, and the seal rebuilt from the board.
+    All,
+    /// Every match, and this many other rows drawn at random.
+    Sample(NonZeroU32),
+}
+
+/// The `matches`, which are ascending, and `size` others of `count` rows, drawn uniformly.
+pub fn sample(count: u32, matches: &[u32], size: u32, rng: &mut Rng) -> Vec<u32> {
+    let others = count - matches.len() as u32;
+    // Floyd's sampling without replacement. Reducing 64 bits leaves a bias below 2⁻⁴⁰.
+    let mut ranks = BTreeSet::new();
+    for limit in others - size.min(others)..others {
+        if !ranks.insert((rng.next_u64() % u64::from(limit + 1)) as u32) {
+            ranks.insert(limit);
+        }
+    }
+    let (mut indexes, mut passed) = (Vec::new(), 0);
+    for rank in ranks {
+        while matches.get(passed).is_some_and(|matched| *matched <= rank + passed as u32) {
+            indexes.push(matches[passed]);
+            passed += 1;
+        }
+        indexes.push(rank + passed as u32);
+    }
+    indexes.extend(&matches[passed..]);
+    indexes
+}
+
+#[derive(Clone)]
+pub(super) enum Plan {
+    All,
+    Rows(Vec<u32>),
+}
+
+pub(super) enum Step {
+    Rows(Vec<u32>),
+    Board(Range<u64>),
+}
+
+fn rows_per_step(purchase: &Purchase) -> usize {
+    ROWS_PER_STEP.min(Submission::batch_len(&purchase.round))
+}
+
+impl Plan {
+    pub fn draw(purchase: &Purchase, size: NonZeroU32, rng: &mut Rng) -> Self {
+        Self::Rows(sample(purchase.round.count(), &purchase.matches(), size.get(), rng))
+    }
+
+    pub fn is_all(&self) -> bool {
+        matches!(self, Self::All)
+    }
+
+    pub fn row_count(&self, purchase: &Purchase) -> usize {
+        match self {
+            Self::All => purchase.round.count() as usize,
+            Self::Rows(indexes) => indexes.len(),
+        }
+    }
+
+    fn row_steps(&self, purchase: &Purchase) -> usize {
+        self.row_count(purchase).div_ceil(rows_per_step(purchase))
+    }
+
+    pub fn steps(&self, purchase: &Purchase) -> usize {
+        let span = purchase.collection_span();
+        let pages = if self.is_all() { (span.end - span.start).div_ceil(PAGE_LEN) } else { 0 };
+        self.row_steps(purchase).saturating_add(pages.try_into().unwrap_or(usize::MAX))
+    }
+
+    pub fn step(&self, purchase: &Purchase, step: usize) -> Option<Step> {
+        if step >= self.steps(purchase) {
+            return None;
+        }
+        if let Some(page) = step.checked_sub(self.row_steps(purchase)) {
+            let span = purchase.collection_span();
+            let start = span.start + page as u64 * PAGE_LEN;
+            return Some(Step::Board(start..span.end.min(start.saturating_add(PAGE_LEN))));
+        }
+        let start = step * rows_per_step(purchase);
+        let span = start..self.row_count(purchase).min(start + rows_per_step(purchase));
+        Some(Step::Rows(match self {
+            Self::All => span.map(|index| index as u32).collect(),
+            Self::Rows(indexes) => indexes[span].to_vec(),
+        }))
+    }
+}

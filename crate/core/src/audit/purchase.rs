@@ -1,0 +1,72 @@
+//! The part of an audit that needs no rows: the round, its seal, the board, and what was bought.
+
+use super::{Case, blame};
+use crate::protocol::QueryId;
+use crate::protocol::answer::Verdict;
+use crate::protocol::board::Excerpt;
+use crate::protocol::fitting::Fit;
+use crate::protocol::market::Market;
+use crate::protocol::query::Query;
+use crate::protocol::round::Round;
+use crate::protocol::seal::SealedRound;
+use crate::{Check, Failure, Party, Rng};
+
+#[derive(Clone)]
+pub(super) enum Goods {
+    Matches(Box<Verdict>),
+    Fit(Box<Fit>),
+}
+
+/// A case in which everything holds that can be checked without rows.
+#[derive(Clone)]
+pub(super) struct Purchase {
+    pub round: SealedRound,
+    pub goods: Goods,
+    pub excerpt: Excerpt,
+}
+
+impl Purchase {
+    pub fn verify(market: &Market, case: &Case, rng: &mut Rng) -> Result<Self, Failure> {
+        let round =
+            Round::from_bytes(market, &case.round).map_err(blame(Check::Round, Party::Sender))?;
+        round.verify_keys().map_err(blame(Check::Keys, Party::Both))?;
+        let round = SealedRound::from_bytes(&round, &case.seal)
+            .map_err(blame(Check::Seal, Party::Sender))?;
+        let (goods, excerpt) = if case.query.is_empty() {
+            let (fit, excerpt) = Fit::from_outcome(&round, &case.outcome)
+                .map_err(blame(Check::Evidence, Party::Provider))?;
+            (Goods::Fit(Box::new(fit)), excerpt)
+        } else {
+            let query = Query::from_bytes(&round, &case.query, rng)
+                .map_err(blame(Check::Query, Party::Consumer))?;
+            let (verdict, excerpt) = Verdict::from_outcome(query, &case.outcome)
+                .map_err(blame(Check::Evidence, Party::Center))?;
+            (Goods::Matches(Box::new(verdict)), excerpt)
+        };
+        let in_order = round.terms().board().size <= excerpt.positions[0];
+        Check::Board
+            .require(in_order, Party::Both, "the round was opened before its terms were written")
+            .map_err(blame(Check::Board, Party::Both))?;
+        Ok(Self { round, goods, excerpt })
+    }
+
+    pub fn query_id(&self) -> Option<QueryId> {
+        match &self.goods {
+            Goods::Matches(verdict) => Some(verdict.query.query().id()),
+            Goods::Fit(_) => None,
+        }
+    }
+
+    /// The rows that every audit covers.
+    pub fn matches(&self) -> Vec<u32> {
+        match &self.goods {
+            Goods::Matches(verdict) => verdict.matches(),
+            Goods::Fit(_) => Vec::new(),
+        }
+    }
+
+    /// The board's positions from the writing of the terms up to the round's closing.
+    pub fn collection_span(&self) -> std::ops::Range<u64> {
+        self.round.terms().board().size..self.excerpt.positions[1]
+    }
+}

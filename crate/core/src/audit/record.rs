@@ -1,0 +1,114 @@
+//! A saved audit: its case, its plan, and every reply, to be checked again without any server.
+//!
+//! A record has no checksum and needs none: every byte of it is signed, hashed or proved.
+
+use super::plan::Plan;
+use super::purchase::Purchase;
+use super::{Audit, Case, Report};
+use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
+use crate::primitives::merkle::is_index_set;
+use crate::protocol::market::Market;
+use crate::{Check, Error, Failure, Party, Result, Rng};
+
+impl Audit {
+    /// The start of this audit's record. Each reply follows it as a [`frame`], in order.
+    pub fn record_head(&self) -> Vec<u8> {
+        encode(Kind::Record, |out| {
+            let Case { round, seal, query, outcome } = &self.case;
+            out.bytes(&self.market.to_bytes()).blob(round).blob(seal).blob(query).blob(outcome);
+            match &self.plan {
+                Plan::All => out.u8(0),
+                Plan::Rows(indexes) => out.u8(1).u32(indexes.len() as u32).indexes(indexes),
+            };
+        })
+    }
+}
+
+/// One reply, as it stands in a record.
+pub fn frame(reply: &[u8]) -> Vec<u8> {
+    Writer::collect(|out| _ = out.blob(reply))
+}
+
+/// A record that has been split into its parts, and not yet checked.
+pub struct Record<'a> {
+    market: Market,
+    case: Case,
+    plan: Plan,
+    replies: &'a [u8],
+}
+
+impl<'a> Record<'a> {
+    /// Splits a record, or just its head.
+    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
+        decode(Kind::Record, bytes, |input| {
+            let market = Market::from_bytes(input.take(64)?)?;
+            let mut part = || input.blob().map(<[u8]>::to_vec);
+            let case = Case { round: part()?, seal: part()?, query: part()?, outcome: part()? };
+            let plan = match input.flag()? {
+                false => Plan::All,
+                true => {
+                    let count = input.u32()?;
+                    Plan::Rows(input.many(count as usize, Reader::u32)?)
+                }
+            };
+            Ok(Self { market, case, plan, replies: input.rest() })
+        })
+    }
+
+    /// The keys that the record says are the holders'. Only a pinned copy can confirm them.
+    pub fn market(&self) -> Market {
+        self.market
+    }
+
+    /// Checks the case again, under the `pinned` keys if any, and returns the audit with no step taken.
+    pub fn reopen(self, pinned: Option<&Market>, rng: &mut Rng) -> Audit {
+        let fail =
+            |check, detail: &str| Failure { check, party: Party::Sender, detail: detail.into() };
+        let purchase = if pinned.is_some_and(|pinned| *pinned != self.market) {
+            Err(fail(Check::Round, "the record is from another market than the pinned one"))
+        } else {
+            Purchase::verify(&self.market, &self.case, rng)
+        };
+        let purchase = purchase.and_then(|purchase| match &self.plan {
+            Plan::Rows(indexes)
+                if !is_index_set(indexes, purchase.round.count())
+                    || purchase.matches().iter().any(|at| indexes.binary_search(at).is_err()) =>
+            {
+                Err(fail(
+                    Check::Evidence,
+                    "the record's rows are not sealed ones with every match among them",
+                ))
+            }
+            _ => Ok(purchase),
+        });
+        Audit::new(self.market, self.case, purchase, self.plan)
+    }
+
+    /// Runs the whole audit again. `progress` is told the steps done and their number.
+    pub fn verify(
+        self,
+        pinned: Option<&Market>,
+        mut progress: impl FnMut(usize, usize),
+        rng: &mut Rng,
+    ) -> Report {
+        let replies = self.replies;
+        let mut audit = self.reopen(pinned, rng);
+        let read = Reader::whole(replies, |input| {
+            for step in 0..audit.steps() {
+                let reply = |input: &mut Reader<'a>| {
+                    if input.is_empty() { Ok(&[][..]) } else { input.blob() }
+                };
+                let replies = input.many(audit.asks(step).len(), reply)?;
+                audit.absorb(audit.examine(step, &replies, rng));
+                if audit.has_failed() {
+                    break;
+                }
+                progress(step + 1, audit.steps());
+            }
+            Ok::<_, Error>(())
+        });
+        audit.failure =
+            audit.failure.or(read.err().map(super::blame(Check::Evidence, Party::Sender)));
+        audit.report()
+    }
+}

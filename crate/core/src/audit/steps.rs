@@ -1,0 +1,194 @@
+//! The steps of an audit: what each asks for and checks, and what is checked across them.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::plan::Step;
+use super::purchase::{Goods, Purchase};
+use super::{Audit, blame};
+use crate::primitives::Hash;
+use crate::primitives::merkle::{self, Frontier};
+use crate::protocol::board::Page;
+use crate::protocol::entry::Event;
+use crate::protocol::evaluation::verify_results;
+use crate::protocol::market::Holder;
+use crate::protocol::request::Ask;
+use crate::protocol::rows::verify_rows;
+use crate::protocol::submission::Row;
+use crate::{Check, Failure, Party, Result, Rng};
+
+/// What one step found. It can be serialised, to cross from one of the auditor's workers to another.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Findings {
+    step: usize,
+    failure: Option<Failure>,
+    /// Half a hash of each, so that a million take 16 MB. A collision can only fail an audit.
+    pseudonyms: Vec<[u8; 16]>,
+    /// The leaves of the round's whitelist entries.
+    listed: Vec<Hash>,
+    /// The sum of the step's rows, in its stored form.
+    sum: Option<Vec<u8>>,
+}
+
+/// What the steps so far have found together.
+#[derive(Clone, Default)]
+pub(super) struct Tally {
+    pub steps: usize,
+    pub pseudonyms: HashSet<[u8; 16]>,
+    whitelist: Frontier,
+    sum: Option<Row>,
+}
+
+impl Audit {
+    pub(super) fn asks(&self, step: usize) -> Vec<(Holder, Ask)> {
+        let Some(purchase) = &self.purchase else { return Vec::new() };
+        match self.plan.step(purchase, step) {
+            None => Vec::new(),
+            Some(Step::Board(span)) => {
+                vec![(
+                    Holder::Center,
+                    Ask::Board { span, size: purchase.excerpt.checkpoint.head().size },
+                )]
+            }
+            Some(Step::Rows(indexes)) => {
+                let rows = Ask::Rows { indexes: indexes.clone(), with_proofs: self.plan.is_all() };
+                let mut asks = vec![(Holder::Provider, rows)];
+                if let Goods::Matches(_) = purchase.goods {
+                    asks.push((Holder::Provider, Ask::Results { indexes: indexes.clone() }));
+                    asks.push((Holder::Center, Ask::AnswerProof { indexes }));
+                }
+                asks
+            }
+        }
+    }
+
+    /// Checks the replies to one step's requests, given in the order of the requests.
+    pub fn examine(&self, step: usize, replies: &[impl AsRef<[u8]>], rng: &mut Rng) -> Findings {
+        let replies = Replies(replies.iter().map(AsRef::as_ref).collect());
+        let planned = self.purchase.as_ref().and_then(|p| Some((p, self.plan.step(p, step)?)));
+        let findings = match planned {
+            Some((purchase, Step::Rows(indexes))) => {
+                examine_rows(purchase, &indexes, self.plan.is_all(), &replies, rng)
+            }
+            Some((purchase, Step::Board(span))) => {
+                replies.check(0, Holder::Center, |page| examine_board(purchase, span, page))
+            }
+            None => Ok(Findings::default()),
+        };
+        Findings {
+            step,
+            ..findings.unwrap_or_else(|failure| Findings {
+                failure: Some(failure),
+                ..Findings::default()
+            })
+        }
+    }
+
+    /// Takes in the findings of the next step. Those of any other step are ignored.
+    pub fn absorb(&mut self, findings: Findings) {
+        let steps = self.steps();
+        let is_next = findings.step == self.tally.steps && findings.step < steps;
+        let Some(purchase) = self.purchase.as_ref().filter(|_| is_next && self.failure.is_none())
+        else {
+            return;
+        };
+        self.failure = findings.failure.clone().or_else(|| {
+            let is_last = findings.step + 1 == steps;
+            let added = self.tally.add(purchase, findings);
+            let concluded = added.and_then(|()| {
+                if is_last && self.plan.is_all() { self.tally.conclude(purchase) } else { Ok(()) }
+            });
+            concluded.err().map(blame(Check::Evidence, Party::Sender))
+        });
+    }
+}
+
+struct Replies<'a>(Vec<&'a [u8]>);
+
+impl Replies<'_> {
+    fn check<T>(
+        &self,
+        at: usize,
+        from: Holder,
+        verify: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T, Failure> {
+        let reply = self.0.get(at).filter(|reply| !reply.is_empty());
+        let refused =
+            || Check::Evidence.failed(from.party(), "evidence that was asked for was withheld");
+        reply
+            .ok_or_else(refused)
+            .and_then(|reply| verify(reply))
+            .map_err(blame(Check::Evidence, from.party()))
+    }
+}
+
+fn examine_rows(
+    purchase: &Purchase,
+    indexes: &[u32],
+    in_full: bool,
+    replies: &Replies,
+    rng: &mut Rng,
+) -> Result<Findings, Failure> {
+    let round = &purchase.round;
+    let (pseudonyms, rows) = replies
+        .check(0, Holder::Provider, |rows| verify_rows(round, indexes, in_full, rows, rng))?;
+    let hashes = pseudonyms.iter().map(|pseudonym| merkle::leaf(&pseudonym.0));
+    let pseudonyms = hashes.map(|hash| std::array::from_fn(|at| hash[at])).collect();
+    let Goods::Matches(verdict) = &purchase.goods else {
+        let sum = in_full.then(|| Row::sum(round, &rows).to_stored());
+        return Ok(Findings { pseudonyms, sum, ..Findings::default() });
+    };
+    let results = replies.check(1, Holder::Provider, |results| {
+        verify_results(&verdict.query, &verdict.results, (indexes, &rows), results)
+    })?;
+    replies.check(2, Holder::Center, |proof| verdict.verify((indexes, &results), proof, rng))?;
+    Ok(Findings { pseudonyms, ..Findings::default() })
+}
+
+fn examine_board(purchase: &Purchase, span: Range<u64>, reply: &[u8]) -> Result<Findings> {
+    let is_first = span.start == purchase.collection_span().start;
+    let page = Page::from_bytes(&purchase.excerpt.checkpoint.head(), span, reply)?;
+    let require = |holds, detail| Check::Whitelist.require(holds, Party::Both, detail);
+    let continues = !is_first || page.before == Some(purchase.round.terms().board());
+    require(continues, "the board does not continue the one that the round's terms name")?;
+    let mut listed = Vec::new();
+    for entry in page.entries.iter().filter(|entry| entry.round == purchase.round.id()) {
+        let ends = matches!(entry.event, Event::Close { .. } | Event::Abort | Event::Seal { .. });
+        require(!ends, "the round was closed twice")?;
+        listed.extend(matches!(entry.event, Event::Whitelist(_)).then(|| entry.leaf()));
+    }
+    Ok(Findings { listed, ..Findings::default() })
+}
+
+impl Tally {
+    fn add(&mut self, purchase: &Purchase, findings: Findings) -> Result<()> {
+        let distinct = findings.pseudonyms.into_iter().all(|hash| self.pseudonyms.insert(hash));
+        Check::Pseudonyms.require(distinct, Party::Both, "one pseudonym was counted twice")?;
+        findings.listed.into_iter().for_each(|leaf| self.whitelist.push(leaf));
+        if let Some(sum) = findings.sum {
+            let sum = Row::from_stored(&purchase.round, &sum)?;
+            self.sum = Some(Row::sum(&purchase.round, self.sum.iter().chain([&sum])));
+        }
+        self.steps += 1;
+        Ok(())
+    }
+
+    /// The checks that only all the rows together allow.
+    fn conclude(&self, purchase: &Purchase) -> Result<()> {
+        let rebuilt = self.whitelist.head() == purchase.round.head;
+        Check::Whitelist.require(
+            rebuilt,
+            Party::Both,
+            "the seal is not the list that the board admitted",
+        )?;
+        let Goods::Fit(fit) = &purchase.goods else { return Ok(()) };
+        let added_up = self.sum.as_ref() == Some(&fit.sums.row);
+        Check::Addition.require(
+            added_up,
+            Party::Both,
+            "the sums are not those of the sealed contributions",
+        )
+    }
+}

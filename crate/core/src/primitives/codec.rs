@@ -1,0 +1,249 @@
+//! Strict binary encoding. A message is `version ‖ kind ‖ fields`; integers are big-endian.
+
+use ark_ff::{BigInt, PrimeField};
+
+use super::group::{Element, Scalar};
+use crate::{Error, Result};
+
+const VERSION: u8 = 1;
+
+/// The bytes that precede every message's fields.
+pub const HEADER_LEN: usize = 2;
+
+/// The second byte of every message. The numbers are part of the format.
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Proposal = 1,
+    Acceptance = 2,
+    Round = 3,
+    Credential = 4,
+    Submission = 5,
+    Entry = 6,
+    Checkpoint = 7,
+    Receipt = 8,
+    Admission = 9,
+    Consistency = 10,
+    Page = 11,
+    Extension = 12,
+    Seal = 13,
+    Ticket = 14,
+    Query = 15,
+    Share = 16,
+    Request = 17,
+    Outcome = 18,
+    Rows = 19,
+    Results = 20,
+    AnswerProof = 21,
+    SignedSums = 22,
+    Decryption = 23,
+    Fit = 24,
+    Record = 25,
+    Inclusion = 26,
+    RoundSecrets = 27,
+    StoredRow = 28,
+}
+
+/// Builds a message of the given kind.
+pub(crate) fn encode(kind: Kind, fields: impl FnOnce(&mut Writer)) -> Vec<u8> {
+    Writer::collect(|out| fields(out.u8(VERSION).u8(kind as u8)))
+}
+
+/// Reads a whole message of the given kind.
+pub(crate) fn decode<'a, T>(
+    kind: Kind,
+    bytes: &'a [u8],
+    fields: impl FnOnce(&mut Reader<'a>) -> Result<T>,
+) -> Result<T> {
+    Reader::whole(bytes, |input| input.message(kind, fields))
+}
+
+/// Appends fields to a buffer.
+pub(crate) struct Writer(Vec<u8>);
+
+impl Writer {
+    pub fn collect(fields: impl FnOnce(&mut Writer)) -> Vec<u8> {
+        let mut writer = Writer(Vec::new());
+        fields(&mut writer);
+        writer.0
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
+        self.0.extend_from_slice(bytes);
+        self
+    }
+
+    pub fn u8(&mut self, value: u8) -> &mut Self {
+        self.bytes(&[value])
+    }
+
+    pub fn u32(&mut self, value: u32) -> &mut Self {
+        self.bytes(&value.to_be_bytes())
+    }
+
+    pub fn u64(&mut self, value: u64) -> &mut Self {
+        self.bytes(&value.to_be_bytes())
+    }
+
+    /// Bytes behind their length.
+    pub fn blob(&mut self, bytes: &[u8]) -> &mut Self {
+        self.u32(bytes.len() as u32).bytes(bytes)
+    }
+
+    pub fn indexes(&mut self, indexes: &[u32]) -> &mut Self {
+        indexes.iter().fold(self, |out, index| out.u32(*index))
+    }
+
+    pub fn scalars(&mut self, scalars: &[Scalar]) -> &mut Self {
+        scalars.iter().fold(self, |out, scalar| out.bytes(&scalar_bytes(scalar)))
+    }
+
+    pub fn elements<E: Element>(&mut self, elements: &[E]) -> &mut Self {
+        elements.iter().for_each(|element| element.write(&mut self.0));
+        self
+    }
+}
+
+/// A scalar as 32 big-endian bytes.
+pub(crate) fn scalar_bytes(scalar: &Scalar) -> [u8; 32] {
+    let mut bytes = [0; 32];
+    for (chunk, limb) in bytes.rchunks_exact_mut(8).zip(scalar.into_bigint().0) {
+        chunk.copy_from_slice(&limb.to_be_bytes());
+    }
+    bytes
+}
+
+/// Takes fields from the front of a buffer.
+pub(crate) struct Reader<'a>(&'a [u8]);
+
+impl<'a> Reader<'a> {
+    /// Reads fields that must use up `bytes` exactly.
+    pub fn whole<T>(bytes: &'a [u8], fields: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let mut reader = Reader(bytes);
+        let value = fields(&mut reader)?;
+        if reader.0.is_empty() { Ok(value) } else { Err(Error::Malformed("it has trailing bytes")) }
+    }
+
+    /// Reads a header, then the fields behind it.
+    pub fn message<T>(
+        &mut self,
+        kind: Kind,
+        fields: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        match self.array()? {
+            [_, found] if found != kind as u8 => Err(Error::Malformed("it is of another kind")),
+            [VERSION, _] => fields(self),
+            [version, _] => Err(Error::Version(version)),
+        }
+    }
+
+    pub fn take(&mut self, len: usize) -> Result<&'a [u8]> {
+        self.0.split_off(..len).ok_or(Error::Malformed("it ends too early"))
+    }
+
+    pub fn rest(&mut self) -> &'a [u8] {
+        std::mem::take(&mut self.0)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut array = [0; N];
+        array.copy_from_slice(self.take(N)?);
+        Ok(array)
+    }
+
+    pub fn u8(&mut self) -> Result<u8> {
+        self.array().map(u8::from_be_bytes)
+    }
+
+    pub fn u32(&mut self) -> Result<u32> {
+        self.array().map(u32::from_be_bytes)
+    }
+
+    pub fn u64(&mut self) -> Result<u64> {
+        self.array().map(u64::from_be_bytes)
+    }
+
+    pub fn flag(&mut self) -> Result<bool> {
+        match self.u8()? {
+            0 => Ok(false),
+            1 => Ok(true),
+            _ => Err(Error::Malformed("a flag is neither 0 nor 1")),
+        }
+    }
+
+    pub fn blob(&mut self) -> Result<&'a [u8]> {
+        let len = self.u32()?;
+        self.take(len as usize)
+    }
+
+    pub fn text(&mut self, most_bytes: usize) -> Result<String> {
+        let bytes = self.blob()?;
+        if bytes.len() > most_bytes {
+            return Err(Error::Malformed("a text is too long"));
+        }
+        str::from_utf8(bytes).map(str::to_owned).or(Err(Error::Malformed("a text is not UTF-8")))
+    }
+
+    pub fn scalar(&mut self) -> Result<Scalar> {
+        let (d, c, b, a) = (self.u64()?, self.u64()?, self.u64()?, self.u64()?);
+        Scalar::from_bigint(BigInt([a, b, c, d])).ok_or(Error::Malformed("a scalar is not reduced"))
+    }
+
+    /// An element that is checked to be in the prime-order group.
+    pub fn element<E: Element>(&mut self) -> Result<E> {
+        Some(self.element_outside_subgroup()?)
+            .filter(E::in_subgroup)
+            .ok_or(Error::Malformed("a point is outside its group"))
+    }
+
+    /// An element whose subgroup check the caller still owes.
+    pub fn element_outside_subgroup<E: Element>(&mut self) -> Result<E> {
+        E::parse(self.take(E::LEN)?).ok_or(Error::Malformed("a point is not validly encoded"))
+    }
+
+    /// An element of the prime-order group other than the identity.
+    pub fn key<E: Element>(&mut self) -> Result<E> {
+        Some(self.element()?)
+            .filter(|key| *key != E::identity())
+            .ok_or(Error::Malformed("a key is the identity"))
+    }
+
+    /// `count` items. Memory grows with the items read, never with the count claimed.
+    pub fn many<T>(
+        &mut self,
+        count: usize,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        for _ in 0..count {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn refuses_other_versions_kinds_and_lengths() {
+        let read = |bytes: &[u8]| decode(Kind::Seal, bytes, Reader::u8);
+        assert_eq!(read(&[1, 13, 7]), Ok(7));
+        assert_eq!(read(&[2, 13, 7]), Err(Error::Version(2)));
+        assert_eq!(read(&[1, 14, 7]), Err(Error::Malformed("it is of another kind")));
+        assert_eq!(read(&[1, 13]), Err(Error::Malformed("it ends too early")));
+        assert_eq!(read(&[1, 13, 7, 0]), Err(Error::Malformed("it has trailing bytes")));
+    }
+
+    #[test]
+    fn refuses_the_group_order_as_a_scalar() {
+        let mut bytes = scalar_bytes(&-Scalar::from(1));
+        assert_eq!(Reader::whole(&bytes, Reader::scalar), Ok(-Scalar::from(1)));
+        bytes[31] += 1;
+        assert!(Reader::whole(&bytes, Reader::scalar).is_err());
+    }
+}

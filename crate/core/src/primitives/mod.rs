@@ -1,0 +1,22 @@
+//! The ground floor: tools that know nothing of rounds or roles.
+
+pub mod codec;
+pub mod decimal;
+pub mod dlog;
+pub mod group;
+pub mod linear_proof;
+pub mod merkle;
+pub mod pairing;
+pub mod signing;
+pub mod transcript;
+pub mod value_proof;
+
+/// A SHA-256 digest.
+pub type Hash = [u8; 32];
+
+/// `N` fresh random bytes.
+pub fn random_bytes<const N: usize>(rng: &mut crate::Rng) -> [u8; N] {
+    let mut bytes = [0; N];
+    rng.fill_bytes(&mut bytes);
+    bytes
+}

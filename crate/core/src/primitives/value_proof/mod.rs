@@ -1,0 +1,200 @@
+//! The value proof: ElGamal ciphertexts hold given polynomials of values that are in range.
+//!
+//! The prover commits to the values' bits `b`. Hashed weights fold the ciphertexts into one pair
+//! `(R*, A*)` under one key `X*`, and fold "each bit is a bit" and "each plaintext is its
+//! polynomial" into one quadratic form `q`. With `f = ξ·b + n`, the verifier checks
+//!
+//! ```text
+//! ξ·C + N           = Com(f; z)
+//! ξ²·R* + ξ·U₁ + U₀ = z'·g
+//! ξ²·A* + ξ·V₁ + V₀ = q_ξ(f)·g' + z'·X*
+//! ```
+//!
+//! `K` is the group of `g` and `R*`; `M` is the group of `g'`, `X*` and `A*`.
+
+mod batch;
+mod shape;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ark_ff::{AdditiveGroup, Field};
+use zeroize::Zeroizing;
+
+pub(crate) use self::batch::Batch;
+pub(crate) use self::shape::{Polynomial, Shape};
+use super::codec::{Reader, Writer};
+use super::group::{Element, G1, Scalar, hash_to_g1, random_secrets};
+use super::transcript::Transcript;
+use crate::{Result, Rng};
+
+const GENERATOR_TAG: &[u8] = b"TPDM-v1-generator_BLS12381G1_XMD:SHA-256_SSWU_RO_";
+
+/// At least `count` of the generators `G_0, G_1, …`, each hashed once per process.
+fn generators(count: usize) -> Arc<Vec<G1>> {
+    static KNOWN: Mutex<Option<Arc<Vec<G1>>>> = Mutex::new(None);
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = known.get_or_insert_default();
+    for index in known.len()..count {
+        Arc::make_mut(known).push(hash_to_g1(GENERATOR_TAG, &(index as u32).to_be_bytes()));
+    }
+    Arc::clone(known)
+}
+
+/// `Com(values; blind) = blind·G_0 + Σ values[i]·G_{i+1}`.
+fn commit(values: &[Scalar], blind: Scalar) -> G1 {
+    let scalars = Zeroizing::new([&[blind], values].concat());
+    G1::combine(&generators(scalars.len())[..scalars.len()], &scalars)
+}
+
+/// One side of a list of ciphertexts.
+#[derive(Clone, Copy)]
+pub(crate) enum Part<'a, E> {
+    /// The same element serves every ciphertext.
+    Shared(&'a E),
+    /// One element per ciphertext.
+    Each(&'a [E]),
+}
+
+impl<'a, E: Element> Part<'a, E> {
+    /// The elements, and the weights that fold them into one.
+    fn weighted(self, weights: &'a [Scalar]) -> (&'a [E], &'a [Scalar]) {
+        match self {
+            Self::Shared(element) => (std::slice::from_ref(element), &[Scalar::ONE]),
+            Self::Each(elements) => (elements, weights),
+        }
+    }
+}
+
+/// Ciphertexts `(ρ·g, P_s(values)·g' + ρ·key)`, and the transcript that fixes their shape.
+pub(crate) struct Statement<'a, K, M> {
+    pub transcript: Transcript,
+    pub shape: &'a Shape,
+    pub randomness: Part<'a, K>,
+    pub key: Part<'a, M>,
+    pub masked: &'a [M],
+}
+
+/// The weights `γ` of the bits, and `γ'` of the ciphertexts.
+struct Weights {
+    bits: Vec<Scalar>,
+    ciphertexts: Vec<Scalar>,
+}
+
+/// What a verifier derives from a proof by hashing, once however many batches it enters.
+pub(crate) struct Challenges {
+    weights: Vec<Scalar>,
+    xi: Scalar,
+    form: Scalar,
+}
+
+impl<K: Element, M: Element> Statement<'_, K, M> {
+    fn draw_weights(&self, commitment: G1) -> (Transcript, Weights) {
+        let mut transcript = (self.transcript.clone())
+            .with_elements("randomness", self.randomness.weighted(&[]).0)
+            .with_elements("key", self.key.weighted(&[]).0)
+            .with_elements("masked", self.masked)
+            .with_elements("C", &[commitment]);
+        let bits = transcript.weights("bits", self.shape.bit_count());
+        let ciphertexts = transcript.weights("ciphertexts", self.masked.len());
+        (transcript, Weights { bits, ciphertexts })
+    }
+
+    /// `randomness` holds the logarithms of the statement's own.
+    pub fn prove(&self, values: &[u64], randomness: &[Scalar], rng: &mut Rng) -> ValueProof<K, M> {
+        self.prove_bits(&self.shape.bits(values), randomness, rng)
+    }
+
+    pub fn prove_bits(&self, bits: &[Scalar], rho: &[Scalar], rng: &mut Rng) -> ValueProof<K, M> {
+        let (masks, blinds) = (random_secrets(bits.len(), rng), random_secrets(4, rng));
+        let (k, k_mask, rhos) = (blinds[0], blinds[1], [blinds[2], blinds[3]]);
+        let c = commit(bits, k);
+        let (transcript, weights) = self.draw_weights(c);
+
+        let form = |f: &[Scalar], xi| self.shape.form(&weights, f, xi);
+        let masked_bits = |xi: Scalar| bits.iter().zip(&*masks).map(|(b, n)| xi * b + n).collect();
+        let sum: Zeroizing<Vec<_>> = Zeroizing::new(masked_bits(Scalar::ONE));
+        let c0 = form(&masks, Scalar::ZERO);
+        let c1 = form(&sum, Scalar::ONE) - form(bits, Scalar::ONE) - c0;
+
+        let (keys, key_weights) = self.key.weighted(&weights.ciphertexts);
+        let bases = [M::base(), M::combine(keys, key_weights)];
+        let n = commit(&masks, k_mask);
+        let u = rhos.map(|rho| K::base().times(rho));
+        let v = [[c0, rhos[0]], [c1, rhos[1]]].map(|scalars| M::combine(&bases, &scalars));
+        let xi = draw_xi(transcript, n, &u, &v);
+
+        let rho_weights = self.randomness.weighted(&weights.ciphertexts).1;
+        let rho: Scalar = rho.iter().zip(rho_weights).map(|(rho, weight)| *rho * weight).sum();
+        let z = [xi * k + k_mask, xi.square() * rho + xi * rhos[1] + rhos[0]];
+        ValueProof { c, n, u, v, f: masked_bits(xi), z }
+    }
+
+    pub fn challenges(&self, proof: &ValueProof<K, M>) -> Challenges {
+        let (transcript, weights) = self.draw_weights(proof.c);
+        let xi = draw_xi(transcript, proof.n, &proof.u, &proof.v);
+        let form = self.shape.form(&weights, &proof.f, xi);
+        Challenges { weights: weights.ciphertexts, xi, form }
+    }
+
+    #[must_use]
+    pub fn holds(&self, proof: &ValueProof<K, M>, rng: &mut Rng) -> bool {
+        let mut batch = Batch::new();
+        batch.add(self, proof, &self.challenges(proof), rng);
+        batch.holds()
+    }
+}
+
+fn draw_xi<K: Element, M: Element>(transcript: Transcript, n: G1, u: &[K], v: &[M]) -> Scalar {
+    transcript.with_elements("N", &[n]).with_elements("U", u).with_elements("V", v).challenge("xi")
+}
+
+/// Six group elements, one scalar per bit, and two more.
+#[derive(Clone)]
+pub struct ValueProof<K, M> {
+    c: G1,
+    n: G1,
+    u: [K; 2],
+    v: [M; 2],
+    f: Vec<Scalar>,
+    /// `z` and `z'`.
+    z: [Scalar; 2],
+}
+
+impl<K: Element, M: Element> ValueProof<K, M> {
+    pub(crate) fn encoded_len(shape: &Shape) -> usize {
+        2 * (G1::LEN + K::LEN + M::LEN) + 32 * (shape.bit_count() + 2)
+    }
+
+    pub(crate) fn write(&self, out: &mut Writer) {
+        out.elements(&[self.c, self.n]).elements(&self.u).elements(&self.v);
+        out.scalars(&self.f).scalars(&self.z);
+    }
+
+    pub(crate) fn read(input: &mut Reader, shape: &Shape) -> Result<Self> {
+        let proof = Self::read_outside_subgroup(input, shape)?;
+        let valid = [proof.c, proof.n].iter().all(G1::in_subgroup)
+            && proof.u.iter().all(K::in_subgroup)
+            && proof.v.iter().all(M::in_subgroup);
+        valid.then_some(proof).ok_or(crate::Error::Malformed("a point is outside its group"))
+    }
+
+    /// The caller still owes the subgroup check of [`ValueProof::points`].
+    pub(crate) fn read_outside_subgroup(input: &mut Reader, shape: &Shape) -> Result<Self> {
+        Ok(Self {
+            c: input.element_outside_subgroup()?,
+            n: input.element_outside_subgroup()?,
+            u: [input.element_outside_subgroup()?, input.element_outside_subgroup()?],
+            v: [input.element_outside_subgroup()?, input.element_outside_subgroup()?],
+            f: input.many(shape.bit_count(), Reader::scalar)?,
+            z: [input.scalar()?, input.scalar()?],
+        })
+    }
+}
+
+impl ValueProof<G1, G1> {
+    pub(crate) fn points(&self) -> [G1; 6] {
+        [self.c, self.n, self.u[0], self.u[1], self.v[0], self.v[1]]
+    }
+}

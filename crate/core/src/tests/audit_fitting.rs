@@ -1,0 +1,130 @@
+//! For each check that only a fit's audit makes, a cheat that the others let through.
+
+use super::*;
+use crate::dishonest::{self, inflated};
+use crate::primitives::group::Scalar;
+use crate::protocol::fitting::{Fit, Sums};
+use crate::protocol::market::Holder;
+use crate::protocol::round::RoundSecrets;
+use crate::roles::contributor::submit;
+
+/// The quick audit's report, and the full one's.
+fn audits(mut market: Sandbox, sell: impl FnOnce(&mut Sandbox, Row) -> Fit) -> [Report; 2] {
+    market.seal();
+    let sums = Row::sum(&market.round, &market.points());
+    let fit = sell(&mut market, sums);
+    let (consumer, case) = (market.consumer(), market.sell(&fit));
+    [sample(2), Scope::All].map(|scope| market.audit(case.clone(), scope, &consumer).0)
+}
+
+fn caught_by_both(check: Check, party: Party, cheat: impl FnOnce(&mut Sandbox, &mut Fit)) {
+    let reports = audits(filled(Service::Fitting), |market, sums| {
+        let mut fit = market.fit(sums);
+        cheat(market, &mut fit);
+        fit
+    });
+    reports.iter().for_each(|report| assert_caught(report, check, party));
+}
+
+#[test]
+fn honest_holders_pass_both_audits() {
+    let [quick, full] = audits(filled(Service::Fitting), Sandbox::fit);
+    assert!(quick.verified && full.verified);
+    assert_eq!((quick.rows_checked, full.rows_checked), (2, 5));
+    let exact = full.claim.unwrap().moments.unwrap().exact;
+    assert_eq!(exact.mean, ["4", "24/5"]);
+    assert_eq!(exact.covariance.unwrap(), [["46/5", "-12/5"], ["-12/5", "224/25"]]);
+}
+
+#[test]
+fn means_only_round_encrypts_and_sells_no_products() {
+    let market = filled(Service::Means);
+    assert_eq!(market.round.terms().slots(), 2);
+    let [_, full] = audits(market, Sandbox::fit);
+    let nearest = full.claim.unwrap().moments.unwrap().nearest;
+    assert_eq!((full.verified, nearest.mean, nearest.covariance), (true, vec![4.0, 4.8], None));
+}
+
+#[test]
+fn wrong_total() {
+    caught_by_both(Check::Totals, Party::Provider, |_, fit| fit.totals[3] += 1);
+}
+
+#[test]
+fn total_beyond_what_the_rows_could_hold() {
+    let [quick, _] =
+        audits(filled(Service::Fitting), |market, sums| market.fit(inflated(sums, 31)));
+    assert_caught(&quick, Check::Totals, Party::Provider);
+}
+
+#[test]
+fn sums_that_one_holder_did_not_sign() {
+    for holder in Holder::BOTH {
+        caught_by_both(Check::SignedSums, holder.party(), |_, fit| {
+            fit.parts[holder as usize].signature[0] ^= 1
+        });
+    }
+}
+
+#[test]
+fn decryption_share_moved_to_fit_a_false_total() {
+    for holder in Holder::BOTH {
+        caught_by_both(Check::Decryption, holder.party(), |_, fit| {
+            let shares = &mut fit.parts[holder as usize].shares;
+            shares[0] = inflated(Row(vec![shares[0]]), 1).0[0];
+            fit.totals[0] -= 1;
+        });
+    }
+}
+
+#[test]
+fn wrong_sum_that_both_sign() {
+    let [quick, full] =
+        audits(filled(Service::Fitting), |market, sums| market.fit(inflated(sums, 3)));
+    assert!(quick.verified, "a quick audit needs one honest holder");
+    assert_caught(&full, Check::Addition, Party::Both);
+}
+
+#[test]
+fn dropped_row() {
+    let [_, full] = audits(filled(Service::Fitting), |market, _| {
+        market.fit(Row::sum(&market.round, &market.points()[1..]))
+    });
+    assert_caught(&full, Check::Addition, Party::Both);
+}
+
+#[test]
+fn value_out_of_range() {
+    let mut market = filled(Service::Fitting);
+    let credential = market.credential();
+    market.admit(dishonest::out_of_range(&market.round, credential, &[12, 5], &mut rng(2)));
+    assert_caught(&audits(market, Sandbox::fit)[1], Check::ValueProofs, Party::Both);
+}
+
+#[test]
+fn product_that_does_not_fit_its_factors() {
+    let mut market = filled(Service::Fitting);
+    let (credential, plaintexts) = (market.credential(), [2, 3, 4, 7, 9].map(Scalar::from));
+    market.admit(submit(&market.round, credential, &[2, 3], &plaintexts, &mut rng(2)));
+    assert_caught(&audits(market, Sandbox::fit)[1], Check::ValueProofs, Party::Both);
+}
+
+#[test]
+fn honest_center_decrypts_only_the_sums_that_it_added_up() {
+    let mut market = filled(Service::Fitting);
+    let (sealed, points) = (market.seal(), market.points());
+    let own = Sums::new(&sealed, Row::sum(&sealed, &points)).unwrap();
+    let victim = Sums::new(&sealed, points[0].clone()).unwrap();
+    assert_eq!(own.verify_agreement(&own.sign(&market.keys[1])), Ok(()));
+    let refusal = own.verify_agreement(&victim.sign(&market.keys[1])).unwrap_err();
+    assert_eq!(refusal.check(), Some(Check::SignedSums));
+}
+
+#[test]
+fn matching_rounds_have_no_fit_and_fitting_rounds_no_queries() {
+    let mut matching = filled(Service::Matching);
+    assert!(Sums::new(&matching.seal(), matching.points().remove(0)).is_err());
+    let fitting = filled(Service::Fitting);
+    assert!(fitting.round.terms().bound(&1.into()).is_err());
+    assert!(RoundSecrets::from_bytes(&fitting.round, &matching.secrets[0].to_bytes()).is_err());
+}
