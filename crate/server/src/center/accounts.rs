@@ -1,0 +1,217 @@
+//! Admission to the market: invitations, bulk enrolment, passwords and tokens.
+
+use std::num::NonZeroU32;
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use argon2::Argon2;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash};
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
+use tokio::sync::Semaphore;
+use tpdm_core::primitives::{Hash, random_bytes};
+use tpdm_core::protocol::AccountId;
+
+use super::Center;
+use crate::api::{Account, Admitted, Login, Session};
+use crate::store::{AccountRecord, Db};
+use crate::support::{compute, cores, hash, new_token, now};
+use crate::{Code, Error, Result};
+
+const SESSION_SECONDS: u64 = 30 * 24 * 3600;
+const LEAST_PASSWORD_CHARS: usize = 10;
+const MOST_NAME_BYTES: usize = 254;
+/// The most names in one call of the operator's.
+pub(crate) const MOST_NAMES: usize = 10_000;
+const LOGINS_AT_ONCE: NonZeroU32 = NonZeroU32::new(10).expect("not zero");
+const SECONDS_PER_LOGIN: u64 = 30;
+const MOST_WAITING_LOGINS: usize = 200;
+
+/// What keeps password hashing from being an attack, on an account or on the server.
+pub(super) struct Logins {
+    /// Keyed by the name that was tried, whether or not it exists.
+    by_name: DefaultKeyedRateLimiter<Hash>,
+    waiting: Semaphore,
+    /// Each hash takes 19 MB.
+    hashing: Arc<Semaphore>,
+}
+
+impl Logins {
+    pub fn new() -> Self {
+        let quota = Quota::with_period(Duration::from_secs(SECONDS_PER_LOGIN)).expect("not zero");
+        Self {
+            by_name: RateLimiter::keyed(quota.allow_burst(LOGINS_AT_ONCE)),
+            waiting: Semaphore::new(MOST_WAITING_LOGINS),
+            hashing: Arc::new(Semaphore::new(cores())),
+        }
+    }
+
+    pub fn forget_old(&self) {
+        self.by_name.retain_recent();
+    }
+
+    async fn run<T: Send + 'static>(
+        &self,
+        name: &str,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let message = format!("too many attempts for this name: wait {SECONDS_PER_LOGIN} seconds");
+        Code::RateLimited.unless(self.by_name.check_key(&hash(name)).is_ok(), &message)?;
+        let _place = self
+            .waiting
+            .try_acquire()
+            .map_err(|_| Code::Busy.because("too many people are signing in: try again"))?;
+        let turn = Arc::clone(&self.hashing).acquire_owned().await.map_err(Error::internal)?;
+        compute(move |_| work().inspect(|_| drop(turn))).await
+    }
+}
+
+fn hash_password(password: &str) -> Result<String> {
+    Argon2::default()
+        .hash_password(password.as_bytes())
+        .map(|hash| hash.to_string())
+        .map_err(Error::internal)
+}
+
+/// Takes as long without a stored hash as with one, so that timing does not tell which accounts exist.
+fn verify_password(password: &str, stored: Option<&str>) -> bool {
+    static NOBODYS: LazyLock<String> =
+        LazyLock::new(|| hash_password(&new_token("nobody")).unwrap_or_default());
+    let stored = stored.filter(|stored| !stored.is_empty()).unwrap_or(&NOBODYS);
+    PasswordHash::new(stored)
+        .is_ok_and(|stored| Argon2::default().verify_password(password.as_bytes(), &stored).is_ok())
+}
+
+/// A name in the one form in which it is stored: trimmed, and in lower case.
+pub(super) fn normal_name(name: &str) -> Result<String> {
+    let name = name.trim().to_lowercase();
+    let valid = (1..=MOST_NAME_BYTES).contains(&name.len()) && !name.chars().any(char::is_control);
+    Code::InvalidArgument.unless(
+        valid,
+        &format!("a name has 1 to {MOST_NAME_BYTES} bytes, and no control character"),
+    )?;
+    Ok(name)
+}
+
+fn normal_names(names: &[String]) -> Result<Vec<String>> {
+    Code::TooLarge
+        .unless(names.len() <= MOST_NAMES, &format!("send at most {MOST_NAMES} names at once"))?;
+    names.iter().map(|name| normal_name(name)).collect()
+}
+
+fn new_account_id() -> AccountId {
+    AccountId(random_bytes(&mut rand::rng()))
+}
+
+async fn start_session(mut db: Db, account: AccountId) -> Result<Session> {
+    let token = new_token("tpdm");
+    db.remove_token(hash(&token), now()).await?;
+    db.add_token(hash(&token), account, now() + SESSION_SECONDS).await?;
+    db.commit().await?;
+    Ok(Session { token })
+}
+
+impl Center {
+    /// An invitation for each name that has no account. With `renew`, a new one replaces an unused one.
+    pub(super) async fn invite(&self, names: &[String], renew: bool) -> Result<Vec<Admitted>> {
+        let (names, mut admitted) = (normal_names(names)?, Vec::new());
+        let mut db = self.base.store.write().await?;
+        for name in names {
+            let code = new_token("invite");
+            let new = db.account_named(&name).await?.is_none()
+                && db.add_invitation(&name, hash(&code), renew).await?;
+            admitted.push(Admitted { name, secret: new.then_some(code) });
+        }
+        db.commit().await?;
+        Ok(admitted)
+    }
+
+    /// An account with a lasting token for each name that has none. No password is hashed, so it is quick.
+    pub(super) async fn enrol(&self, names: &[String]) -> Result<Vec<Admitted>> {
+        let (names, mut admitted) = (normal_names(names)?, Vec::new());
+        let mut db = self.base.store.write().await?;
+        for name in names {
+            let (id, token) = (new_account_id(), new_token("tpdm"));
+            let new = db.add_account(id, &name, "").await?;
+            if new {
+                db.add_token(hash(&token), id, u64::MAX).await?;
+            }
+            admitted.push(Admitted { name, secret: new.then_some(token) });
+        }
+        db.commit().await?;
+        Ok(admitted)
+    }
+
+    async fn require_invited(
+        &self,
+        db: &mut Db,
+        name: &str,
+        invitation: Option<&str>,
+    ) -> Result<()> {
+        let invited = match invitation.map(str::trim).filter(|code| !code.is_empty()) {
+            Some(code) => db.invited_name(hash(code)).await?.is_some_and(|invited| invited == name),
+            None => self.open_sign_up,
+        };
+        let message =
+            "this invitation is unknown, used, or for another name: ask the center's operator";
+        Code::InvalidInvitation.unless(invited, message)
+    }
+
+    pub(super) async fn sign_up(
+        &self,
+        Login { name, password, invitation }: Login,
+    ) -> Result<Session> {
+        let name = normal_name(&name)?;
+        let message = format!("a password needs at least {LEAST_PASSWORD_CHARS} characters");
+        Code::InvalidArgument.unless(password.chars().count() >= LEAST_PASSWORD_CHARS, &message)?;
+        self.require_invited(&mut self.base.store.read().await?, &name, invitation.as_deref())
+            .await?;
+        let password = self.logins.run(&name, move || hash_password(&password)).await?;
+        let (id, mut db) = (new_account_id(), self.base.store.write().await?);
+        self.require_invited(&mut db, &name, invitation.as_deref()).await?;
+        Code::NameTaken.unless(
+            db.add_account(id, &name, &password).await?,
+            "that name is taken: choose another",
+        )?;
+        start_session(db, id).await
+    }
+
+    pub(super) async fn sign_in(&self, Login { name, password, .. }: Login) -> Result<Session> {
+        let name = normal_name(&name)?;
+        let account = self.base.store.read().await?.account_named(&name).await?;
+        let verify = move || {
+            let right = verify_password(
+                &password,
+                account.as_ref().map(|account| account.password.as_str()),
+            );
+            Ok(account.filter(|_| right))
+        };
+        let account = self.logins.run(&name, verify).await?;
+        let account = account
+            .ok_or_else(|| Code::WrongPassword.because("the name or the password is wrong"))?;
+        start_session(self.base.store.write().await?, account.id).await
+    }
+
+    pub(super) async fn sign_out(&self, token: Hash) -> Result<()> {
+        let mut db = self.base.store.write().await?;
+        db.remove_token(token, now()).await?;
+        db.commit().await
+    }
+
+    pub(super) async fn describe(
+        &self,
+        AccountRecord { id, name, revoked, .. }: AccountRecord,
+    ) -> Result<Account> {
+        let mut db = self.base.store.read().await?;
+        let (contributions, introductions) =
+            (db.contributions(id).await?, db.introductions_to(id).await?);
+        let credits =
+            contributions.iter().map(|contribution| u64::from(contribution.credits)).sum();
+        Ok(Account { name, revoked, credits, contributions, introductions })
+    }
+}
+
+/// Refuses an account that is revoked as of this transaction.
+pub(super) fn require_standing(account: Option<AccountRecord>) -> Result<()> {
+    let message = "this account has been revoked: ask the center's operator";
+    Code::Revoked.unless(account.is_some_and(|account| !account.revoked), message)
+}

@@ -1,0 +1,115 @@
+//! The registration center.
+
+mod accounts;
+mod admission;
+mod fitting;
+mod introductions;
+mod queries;
+mod rounds;
+pub(crate) mod routes;
+mod tracing;
+
+use std::sync::Arc;
+
+use quick_cache::sync::Cache;
+use tpdm_core::primitives::Hash;
+use tpdm_core::protocol::QueryId;
+use tpdm_core::protocol::board::{Checkpoint, Extension, PAGE_LEN, sign_head};
+use tpdm_core::protocol::entry::Entry;
+use tpdm_core::roles::center as role;
+
+use crate::api::Countersignature;
+use crate::holder::Base;
+use crate::jobs::Jobs;
+use crate::support::now;
+use crate::{Code, Result};
+
+/// The center's server.
+pub struct Center {
+    /// What it has in common with the provider.
+    pub base: Arc<Base>,
+    role: role::Center,
+    /// The hash of the operator's token.
+    operator: Hash,
+    /// Whether anyone may sign up without an invitation, as in the demo.
+    open_sign_up: bool,
+    logins: accounts::Logins,
+    answers: Cache<QueryId, Arc<queries::Answer>>,
+}
+
+impl Center {
+    pub(crate) fn new(
+        base: Arc<Base>,
+        role: role::Center,
+        operator: Hash,
+        open_sign_up: bool,
+    ) -> Self {
+        Self {
+            base,
+            role,
+            operator,
+            open_sign_up,
+            logins: accounts::Logins::new(),
+            answers: Cache::new(4),
+        }
+    }
+
+    /// Has the provider countersign everything that is on the board. Any number of calls may overlap.
+    pub async fn publish(&self) -> Result<()> {
+        let base = &self.base;
+        let mut db = base.store.read().await?;
+        let (mut start, end) =
+            (db.checkpoint().await?.map_or(0, |(size, _)| size), db.board_size().await?);
+        drop(db);
+        while start < end {
+            let size = end.min(start + PAGE_LEN);
+            let entries = base.store.read().await?.entries(start..size).await?;
+            let entries =
+                entries.iter().map(|entry| Entry::from_bytes(entry)).collect::<Result<_, _>>()?;
+            let head = base.tree(size).await?.frontier(size).head();
+            let signature = sign_head(&base.market, &head, &base.key);
+            let extension = Extension { head, signature, entries }.to_bytes();
+            let answer: Countersignature =
+                base.peer.post("/v1/peer/board").body(extension).parse().await?;
+            let Some(theirs) = answer.signature else {
+                Code::Conflict
+                    .unless(answer.size < start, "the provider would not countersign the board")?;
+                start = answer.size;
+                continue;
+            };
+            let checkpoint = Checkpoint::new(&base.market, head, [signature, theirs.array()?])?;
+            let mut db = base.store.write().await?;
+            db.save_checkpoint(&checkpoint).await?;
+            db.commit().await?;
+            start = size;
+        }
+        Ok(())
+    }
+
+    /// Publishes if the provider is there. If not, the entries stand, and the next tick publishes them.
+    async fn try_to_publish(&self) {
+        if let Err(error) = self.publish().await {
+            ::tracing::warn!(%error, "the board is not countersigned yet");
+        }
+    }
+
+    /// Starts whatever time or an interruption has left to do.
+    pub(crate) async fn tick(self: Arc<Self>, jobs: Jobs) -> Result<()> {
+        let center = Arc::clone(&self);
+        jobs.start("publish", "", async move { center.publish().await });
+        let mut db = self.base.store.read().await?;
+        let (to_close, to_repeat) =
+            (db.rounds_to_close(now()).await?, db.due_schedules(now()).await?);
+        drop(db);
+        for id in to_close {
+            let center = Arc::clone(&self);
+            jobs.start("close", id, async move { center.close(id).await });
+        }
+        for (id, due_at, plan) in to_repeat {
+            let center = Arc::clone(&self);
+            jobs.start("repeat", id, async move { center.repeat(id, due_at, &plan).await });
+        }
+        self.logins.forget_old();
+        self.base.erase_expired().await
+    }
+}

@@ -1,0 +1,205 @@
+//! The center's part in a query: ticket, charge, share, fold check, answer, and proof of the answer.
+//!
+//! The provider drives it, one idempotent call for each bounded piece of work.
+
+use std::sync::Arc;
+
+use tpdm_core::primitives::random_bytes;
+use tpdm_core::primitives::signing::PublicKey;
+use tpdm_core::protocol::answer::Verdict;
+use tpdm_core::protocol::market::Holder;
+use tpdm_core::protocol::offer::Service;
+use tpdm_core::protocol::request::Ask;
+use tpdm_core::protocol::unmasking::Share;
+use tpdm_core::protocol::{AccountId, QueryId, RoundId};
+
+use super::Center;
+use super::accounts::require_standing;
+use crate::api::{Commitment, QueryStatus, Stage};
+use crate::holder::{chunk_at, not_ready, require_budget};
+use crate::support::compute;
+use crate::{Code, Result};
+
+/// A verdict, with the distances that its proofs need.
+pub(super) struct Answer {
+    pub verdict: Verdict,
+    distances: Vec<u32>,
+}
+
+impl Center {
+    /// A ticket. It costs nothing: the query is what is charged.
+    pub(super) async fn ticket(
+        &self,
+        id: RoundId,
+        account: AccountId,
+        key: &[u8],
+    ) -> Result<Vec<u8>> {
+        let key = PublicKey::from_bytes(key)?;
+        let round = self.base.sealed(id).await?;
+        self.base.secrets(&round).await?;
+        let ticket = self.role.ticket(id, &account, key, &mut rand::rng());
+        let mut db = self.base.store.write().await?;
+        require_standing(db.account(account).await?)?;
+        if round.offer().service == Service::Matching {
+            require_budget(&mut db, &round, ticket.tag()).await?;
+        }
+        db.add_consumer(id, ticket.tag(), account).await?;
+        db.commit().await?;
+        Ok(ticket.to_bytes())
+    }
+
+    /// Charges a query and logs it, then gives the center's share. The same query again is free.
+    pub(super) async fn charge(&self, round: RoundId, message: Vec<u8>) -> Result<Vec<u8>> {
+        let query = self.base.verify_query(round, message).await?;
+        let (secrets, asked) = (self.base.secrets(query.round()).await?, query.clone());
+        let share =
+            compute(move |rng| Ok(Share::new(&asked, Holder::Center, &secrets, rng))).await?;
+        let salt = random_bytes(&mut rand::rng());
+        let mut db = self.base.store.write().await?;
+        db.add_query(&query, Stage::Evaluating, salt).await?;
+        if db.position_of(&query.entry()).await?.is_none() {
+            require_standing(db.account_of_tag(round, query.ticket().tag()).await?)?;
+            self.base.append(&mut db, &[query.entry()]).await?;
+        }
+        db.save_share(query.id(), Holder::Center, share.to_bytes()).await?;
+        let [share, _] = db.query(query.id()).await?.shares;
+        db.commit().await?;
+        self.publish().await.map_err(|error| Code::Unavailable.because(error.message))?;
+        share.ok_or_else(not_ready)
+    }
+
+    /// Takes the provider's share and root, and returns the chunks whose results have not been checked.
+    pub(super) async fn take_commitment(
+        &self,
+        id: QueryId,
+        commitment: Commitment,
+    ) -> Result<Vec<u32>> {
+        let record = self.base.store.read().await?.query(id).await?;
+        let query = self.base.verify_query(record.round, record.message).await?;
+        let count = query.round().count();
+        let share =
+            compute(move |_| Ok(Share::from_bytes(&query, Holder::Provider, &commitment.share.0)?))
+                .await?;
+        let mut db = self.base.store.write().await?;
+        db.save_share(id, Holder::Provider, share.to_bytes()).await?;
+        db.save_root(id, commitment.root.array()?).await?;
+        db.advance(id, Stage::Evaluating, Stage::Checking).await?;
+        db.commit().await?;
+        self.base.chunks_without_results(id, count).await
+    }
+
+    /// Runs the fold check on one chunk of results, against the center's own rows.
+    pub(super) async fn check_results(
+        &self,
+        id: QueryId,
+        start: u32,
+        message: Vec<u8>,
+    ) -> Result<()> {
+        let query = self.base.unlocked(id).await?;
+        let round = query.query().round().clone();
+        let span = chunk_at(round.count(), start)?;
+        let root = self.base.store.read().await?.query(id).await?.root.ok_or_else(not_ready)?;
+        let rows = self.base.rows(&round, &span.clone().collect::<Vec<_>>()).await?;
+        let conduct = Arc::clone(&self.base.conduct);
+        let results =
+            compute(move |_| conduct.check(&query, &root, (span, &rows), &message)).await?;
+        let mut db = self.base.store.write().await?;
+        db.add_results(id, start, &results).await?;
+        if db.query(id).await?.done == round.count() {
+            db.advance(id, Stage::Checking, Stage::Decrypting).await?;
+        }
+        db.commit().await
+    }
+
+    /// Decrypts the next chunk, or posts the verdict. Nothing is decrypted until every row has been checked.
+    pub(super) async fn advance_verdict(&self, id: QueryId) -> Result<QueryStatus> {
+        let base = &self.base;
+        let query = base.unlocked(id).await?;
+        let total = query.query().round().count();
+        let record = base.store.read().await?.query(id).await?;
+        match record.stage {
+            Stage::Decrypting if record.done < total => {
+                let span = chunk_at(total, record.done)?;
+                let results = base.results(id, &span.clone().collect::<Vec<_>>()).await?;
+                let (secrets, conduct) =
+                    (base.secrets(query.query().round()).await?, Arc::clone(&base.conduct));
+                let distances =
+                    compute(move |_| conduct.decrypt(query.query(), &secrets, &results)).await?;
+                let mut db = base.store.write().await?;
+                db.add_distances(id, span, &distances).await?;
+                db.commit().await?;
+            }
+            Stage::Decrypting => {
+                let entry = self.answer(id).await?.verdict.entry();
+                let mut db = base.store.write().await?;
+                if db.advance(id, Stage::Decrypting, Stage::Answered).await? {
+                    base.append(&mut db, &[entry]).await?;
+                }
+                db.commit().await?;
+            }
+            Stage::Answered => {}
+            _ => {
+                return Err(
+                    Code::NotReady.because("the results have not all passed the fold check")
+                );
+            }
+        }
+        let record = base.store.read().await?.query(id).await?;
+        if record.stage == Stage::Answered {
+            self.publish().await?;
+        }
+        Ok(QueryStatus { id, stage: record.stage, done: record.done, total, error: None })
+    }
+
+    /// The answer, once every distance is stored.
+    pub(super) async fn answer(&self, id: QueryId) -> Result<Arc<Answer>> {
+        let load = async {
+            let query = self.base.unlocked(id).await?;
+            let mut db = self.base.store.read().await?;
+            let (record, distances) = (db.query(id).await?, db.distances(id).await?);
+            let root =
+                record.root.filter(|_| distances.len() == query.query().round().count() as usize);
+            let verdict = Verdict::new(
+                (*query).clone(),
+                root.ok_or_else(not_ready)?,
+                record.salt,
+                &distances,
+            );
+            Ok(Arc::new(Answer { verdict, distances }))
+        };
+        self.answers.get_or_insert_async(&id, load).await
+    }
+
+    /// Serves the holder of a ticket's key. An answer is released only once its verdict is countersigned.
+    pub(super) async fn serve(&self, message: &[u8]) -> Result<Vec<u8>> {
+        let (request, round, secrets) = self.base.authorize(message).await?;
+        let not_here =
+            || Code::InvalidArgument.because("the center does not serve that: ask the provider");
+        if let Ask::Board { span, size } = request.ask {
+            return self.base.page(span, size).await;
+        }
+        let id = request.query.ok_or_else(not_here)?;
+        let (answer, query) = (self.answer(id).await?, self.base.unlocked(id).await?);
+        let entries =
+            round.entries().into_iter().chain([query.query().entry(), answer.verdict.entry()]);
+        let excerpt = self.base.excerpt(entries.collect()).await?;
+        match request.ask {
+            Ask::Outcome => Ok(answer.verdict.to_outcome(&excerpt)),
+            Ask::AnswerProof { indexes } => {
+                let results = self.base.results(id, &indexes).await?;
+                let distances: Vec<_> =
+                    indexes.iter().map(|index| answer.distances[*index as usize]).collect();
+                compute(move |rng| {
+                    Ok(answer.verdict.prove(&secrets, (&indexes, &results), &distances, rng)?)
+                })
+                .await
+            }
+            Ask::Introduction { index, message } => {
+                self.introduce(query.query(), &answer.verdict, index, &message).await?;
+                self.replies(id).await
+            }
+            Ask::Replies => self.replies(id).await,
+            Ask::Rows { .. } | Ask::Results { .. } | Ask::Board { .. } => Err(not_here()),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The blacklist, and the operator's opening of a pseudonym on it.
+
+use tpdm_core::protocol::RoundId;
+use tpdm_core::protocol::entry::{Entry, Event};
+use tpdm_core::protocol::round::Round;
+use tpdm_core::protocol::screening::Finding;
+use tpdm_core::protocol::submission::Submission;
+use tpdm_core::protocol::tracing::TO_THE_END;
+
+use super::Center;
+use super::accounts::normal_name;
+use crate::api::{Phase, TraceOrder, Traced};
+use crate::holder::{MOST_JUNK, screen_all};
+use crate::store::Db;
+use crate::{Code, Result, support::require_text};
+
+impl Center {
+    /// Posts submissions that this center has seen fail: some junk, and one per account that signed.
+    pub(super) async fn blacklist(
+        &self,
+        db: &mut Db,
+        round: &Round,
+        faults: &[(Submission, Finding)],
+    ) -> Result<()> {
+        let id = round.id();
+        for (submission, finding) in faults {
+            let (pseudonym, digest, signature) =
+                (submission.pseudonym(), submission.digest(), submission.signature());
+            let attributable = *finding == Finding::BadContents;
+            let posted = match finding {
+                _ if db.is_blacklisted(id, (pseudonym, digest, signature)).await? => false,
+                Finding::BadContents => db.blame(id, self.role.trace(round, &pseudonym)?).await?,
+                Finding::BadSignature => db.junk_count(id).await? < MOST_JUNK,
+                Finding::Good(_) | Finding::Unresolved => false,
+            };
+            if posted {
+                let event = Event::Blacklist { pseudonym, digest, signature, attributable };
+                self.base.append(db, &[Entry { round: id, event }]).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Verifies what the provider has refused, and blacklists only what fails here too.
+    pub(super) async fn review(&self, round: &Round, refused: Vec<Submission>) -> Result<()> {
+        let screened = screen_all(round, refused, TO_THE_END).await?;
+        let mut db = self.base.store.write().await?;
+        if db.status(round.id()).await?.phase == Phase::Open {
+            self.blacklist(&mut db, round, &screened).await?;
+        }
+        db.commit().await?;
+        self.publish().await
+    }
+
+    /// Names the account behind a blacklisted pseudonym, once the board says that and why.
+    pub(super) async fn trace(
+        &self,
+        id: RoundId,
+        TraceOrder { pseudonym, reason, revoke }: TraceOrder,
+    ) -> Result<Traced> {
+        require_text("the reason", &reason)?;
+        let round = self.base.round(id).await?;
+        let mut db = self.base.store.write().await?;
+        let message = "this pseudonym is not blacklisted for anything that its owner signed, so it stays closed";
+        Code::Conflict.unless(db.is_blamed(id, pseudonym).await?, message)?;
+        let account = db.account(self.role.trace(&round, &pseudonym)?).await?;
+        let account = account
+            .ok_or_else(|| Code::NotFound.because("this pseudonym's account does not exist"))?;
+        if revoke {
+            db.revoke(account.id).await?;
+        }
+        let entry =
+            Entry { round: id, event: Event::Opening { pseudonym, revoked: revoke, reason } };
+        if db.position_of(&entry).await?.is_none() {
+            self.base.append(&mut db, &[entry]).await?;
+        }
+        db.commit().await?;
+        self.try_to_publish().await;
+        Ok(Traced { name: account.name, revoked: revoke || account.revoked })
+    }
+
+    /// Revokes an account that the operator knows by name. No pseudonym is opened, so nothing is posted.
+    pub(super) async fn revoke(&self, name: &str) -> Result<Traced> {
+        let mut db = self.base.store.write().await?;
+        let account = db.account_named(&normal_name(name)?).await?;
+        let account = account.ok_or_else(|| Code::NotFound.because("no account has that name"))?;
+        db.revoke(account.id).await?;
+        db.commit().await?;
+        Ok(Traced { name: account.name, revoked: true })
+    }
+}

@@ -1,0 +1,168 @@
+//! The rules of the board. The center appends under them, and the provider countersigns nothing
+//! that breaks them: so it keeps its own count of every budget, and no receipt can follow a close.
+
+use tpdm_core::protocol::entry::{Entry, Event, Listing};
+use tpdm_core::protocol::round::{Proposal, Round};
+use tpdm_core::protocol::seal::SealedRound;
+use tpdm_core::protocol::{ConsumerTag, RoundId};
+
+use super::Base;
+use crate::api::{Blacklisted, Phase, RoundStatus};
+use crate::store::Db;
+use crate::{Code, Result};
+
+/// The most unsigned junk that one round's blacklist shows. More is refused without a trace.
+pub(crate) const MOST_JUNK: usize = 1000;
+
+/// Refuses a round that takes no more contributions.
+pub(crate) fn require_open(round: &Round, status: &RoundStatus, now: u64) -> Result<()> {
+    let open = status.phase == Phase::Open && !status.erased && now < status.closes_at;
+    Code::RoundClosed.unless(open, "the round has closed, and takes no more contributions")?;
+    let room = status.contributors < round.offer().most_contributors;
+    Code::RoundFull.unless(room, "the round has all the contributors that it takes")
+}
+
+/// Refuses a consumer who cannot be charged one more query.
+pub(crate) async fn require_budget(db: &mut Db, round: &Round, tag: ConsumerTag) -> Result<()> {
+    let budget = round.offer().budget;
+    let message =
+        format!("this round's budget is spent: it answers {} in all", queries(budget.total));
+    Code::BudgetSpent.unless(db.status(round.id()).await?.queries < budget.total, &message)?;
+    let message = format!(
+        "your budget is spent: this round answers {} from each buyer",
+        queries(budget.per_consumer)
+    );
+    Code::BudgetSpent.unless(db.charges_of(round.id(), tag).await? < budget.per_consumer, &message)
+}
+
+fn queries(count: u32) -> String {
+    format!("{count} {}", if count == 1 { "query" } else { "queries" })
+}
+
+fn lawful(holds: bool, rule: &str) -> Result<()> {
+    Code::Conflict.unless(holds, &format!("the board's rules forbid {rule}"))
+}
+
+fn listing(entry: &Entry) -> Option<Listing> {
+    if let Event::Whitelist(listing) = entry.event { Some(listing) } else { None }
+}
+
+impl Base {
+    /// Appends entries in a transaction, which must be dropped if this fails.
+    pub async fn append(&self, db: &mut Db, entries: &[Entry]) -> Result<()> {
+        let start = db.board_size().await?;
+        let mut position = start;
+        for run in
+            entries.chunk_by(|a, b| a.round == b.round && listing(a).and(listing(b)).is_some())
+        {
+            let Entry { round, event } = &run[0];
+            if let Event::Open { signature } = event {
+                self.apply_open(db, *round, *signature, position).await?;
+            } else {
+                let round = self.round_in(db, *round).await?;
+                self.apply(db, &round, run, position).await?;
+            }
+            position += run.len() as u64;
+        }
+        db.add_entries(start, entries).await
+    }
+
+    /// A round that may have been opened in this very transaction, and so must not be cached.
+    async fn round_in(&self, db: &mut Db, id: RoundId) -> Result<Round> {
+        match self.rounds.get(&id) {
+            Some(round) => Ok(round),
+            None => Ok(Round::from_bytes(&self.market, &db.round(id).await?)?),
+        }
+    }
+
+    async fn apply_open(
+        &self,
+        db: &mut Db,
+        id: RoundId,
+        signature: [u8; 64],
+        position: u64,
+    ) -> Result<()> {
+        let Some(draft) = db.take_draft(id).await? else {
+            return lawful(false, "opening a round twice, or without both holders");
+        };
+        let round = Proposal::from_bytes(&self.market, &draft.proposal)?
+            .complete(&draft.acceptance, |_| signature)?;
+        db.add_round(&round, position, Some(&draft.secrets)).await
+    }
+
+    async fn apply(&self, db: &mut Db, round: &Round, run: &[Entry], position: u64) -> Result<()> {
+        let (id, offer) = (round.id(), round.offer());
+        let RoundStatus { phase, contributors, .. } = db.status(id).await?;
+        match run[0].event {
+            Event::Open { .. } => lawful(false, "opening a round twice"),
+            Event::Whitelist(_) => {
+                let listings: Vec<_> = run.iter().filter_map(listing).collect();
+                lawful(phase == Phase::Open, "a contribution after the close")?;
+                lawful(
+                    listings.iter().zip(contributors..).all(|(l, index)| l.index == index),
+                    "a gap in the whitelist",
+                )?;
+                lawful(
+                    contributors + listings.len() as u32 <= offer.most_contributors,
+                    "too many contributions",
+                )?;
+                lawful(
+                    db.add_listings(id, position, &listings).await?,
+                    "whitelisting a pseudonym twice",
+                )
+            }
+            Event::Close { count } => {
+                lawful(
+                    phase == Phase::Open && count == contributors,
+                    "closing twice, or with another count",
+                )?;
+                db.set_phase(id, Phase::Closed).await
+            }
+            Event::Abort => {
+                lawful(
+                    phase == Phase::Closed && contributors < offer.least_contributors,
+                    "aborting this round",
+                )?;
+                db.erase(id).await?;
+                db.set_phase(id, Phase::Aborted).await
+            }
+            Event::Seal { .. } => {
+                let sealed = db
+                    .seal(id)
+                    .await?
+                    .map(|seal| SealedRound::from_bytes(round, &seal))
+                    .transpose()?;
+                let signed = sealed.is_some_and(|sealed| sealed.entries()[2] == run[0]);
+                lawful(
+                    phase == Phase::Closed && signed,
+                    "a second seal, or one without both holders",
+                )?;
+                db.set_phase(id, Phase::Sealed).await
+            }
+            Event::Query { query, serial, tag } => {
+                lawful(phase == Phase::Sealed, "a query before the seal")?;
+                require_budget(db, round, tag).await?;
+                lawful(db.add_charge(id, query, serial, tag).await?, "charging a ticket twice")
+            }
+            Event::Verdict { query, .. } => lawful(
+                db.mark_answered(id, query).await?,
+                "a second verdict, or one without a charge",
+            ),
+            Event::Blacklist { pseudonym, digest, signature, attributable } => {
+                lawful(
+                    attributable || db.junk_count(id).await? < MOST_JUNK,
+                    "more junk on the blacklist",
+                )?;
+                let item = Blacklisted { pseudonym, digest, attributable };
+                lawful(
+                    db.add_blacklisted(id, &item, signature).await?,
+                    "blacklisting a submission twice",
+                )
+            }
+            Event::Opening { pseudonym, .. } => lawful(
+                db.is_blamed(id, pseudonym).await?,
+                "opening a pseudonym that is not blacklisted for something that its owner signed",
+            ),
+        }
+    }
+}

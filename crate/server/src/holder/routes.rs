@@ -1,0 +1,105 @@
+//! The routes that both holders serve.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use serde::Deserialize;
+use tpdm_core::primitives::merkle::is_index_set;
+use tpdm_core::protocol::submission::Submission;
+use tpdm_core::protocol::{Digest, RoundId};
+
+use super::Base;
+use crate::api::{Blacklisted, RoundStatus};
+use crate::http::{Json, Path, Peer, Routes, Search};
+use crate::{Code, Result};
+
+type Own = State<Arc<Base>>;
+
+pub(crate) fn routes(base: &Arc<Base>) -> Routes {
+    Routes::serving(base)
+        .get("/health", health)
+        .get("/v1/rounds", rounds)
+        .get("/v1/rounds/{round}", round)
+        .get("/v1/rounds/{round}/status", status)
+        .get("/v1/rounds/{round}/receipts/{digest}", receipt)
+        .get("/v1/rounds/{round}/blacklist", blacklist)
+        .get("/v1/rounds/{round}/seal", seal)
+        .get("/v1/rounds/{round}/seal/{index}", inclusion)
+        .get("/v1/board/checkpoint", checkpoint)
+        .get("/v1/board/consistency", consistency)
+        .get("/v1/board/entries", entries)
+        .post("/v1/peer/rounds/{round}/rows", rows)
+        .done()
+}
+
+async fn health(State(base): Own) -> Result<&'static str> {
+    base.store.read().await?.board_size().await.map(|_| "ok\n")
+}
+
+async fn rounds(State(base): Own) -> Result<Json<Vec<RoundStatus>>> {
+    base.store.read().await?.statuses().await.map(Json)
+}
+
+async fn round(State(base): Own, Path(id): Path<RoundId>) -> Result<Vec<u8>> {
+    base.store.read().await?.round(id).await
+}
+
+async fn status(State(base): Own, Path(id): Path<RoundId>) -> Result<Json<RoundStatus>> {
+    base.store.read().await?.status(id).await.map(Json)
+}
+
+async fn receipt(
+    State(base): Own,
+    Path((round, digest)): Path<(RoundId, Digest)>,
+) -> Result<Vec<u8>> {
+    let receipt = base.receipts(round, &[digest]).await?.remove(&digest);
+    receipt.ok_or_else(|| Code::NotFound.because("no such submission is whitelisted"))?.ok_or_else(
+        || {
+            Code::NotReady
+                .because("the submission is whitelisted, and the provider has yet to countersign")
+        },
+    )
+}
+
+async fn blacklist(State(base): Own, Path(id): Path<RoundId>) -> Result<Json<Vec<Blacklisted>>> {
+    base.round(id).await?;
+    base.store.read().await?.blacklist(id).await.map(Json)
+}
+
+async fn seal(State(base): Own, Path(id): Path<RoundId>) -> Result<Vec<u8>> {
+    Ok(base.sealed(id).await?.seal_bytes())
+}
+
+async fn inclusion(State(base): Own, Path((id, index)): Path<(RoundId, u32)>) -> Result<Vec<u8>> {
+    let round = base.sealed(id).await?;
+    Code::NotFound.unless(index < round.count(), "the seal has no such row")?;
+    Ok(base.roll(&round).await?.prove_inclusion(index))
+}
+
+async fn checkpoint(State(base): Own) -> Result<Vec<u8>> {
+    Ok(base.checkpoint().await?.to_bytes())
+}
+
+#[derive(Deserialize)]
+struct Span {
+    from: u64,
+    to: u64,
+    size: Option<u64>,
+}
+
+async fn consistency(State(base): Own, Search(span): Search<Span>) -> Result<Vec<u8>> {
+    base.consistency(span.from, span.to).await
+}
+
+async fn entries(State(base): Own, Search(span): Search<Span>) -> Result<Vec<u8>> {
+    base.page(span.from..span.to, span.size.unwrap_or(span.to)).await
+}
+
+async fn rows(State(base): Own, Path(id): Path<RoundId>, call: Peer) -> Result<Vec<u8>> {
+    let (indexes, most): (Vec<u32>, _) =
+        (call.json()?, Submission::batch_len(&base.round(id).await?));
+    let valid = is_index_set(&indexes, u32::MAX) && indexes.len() <= most;
+    Code::InvalidArgument.unless(valid, "ask for one batch of rows, in ascending order")?;
+    let rows = base.store.read().await?.submissions(id, &indexes).await?;
+    Ok(rows.into_iter().map(|(_, message)| message).collect::<Vec<_>>().concat())
+}

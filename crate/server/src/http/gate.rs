@@ -1,0 +1,149 @@
+//! What every request passes: rate and concurrency limits, CORS, security headers, log and metrics.
+//!
+//! The log names a request by its route's pattern alone. It has no address, token, id or body, so
+//! it links no account to a pseudonym.
+
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
+use std::num::NonZeroU32;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::Router;
+use axum::extract::{ConnectInfo, MatchedPath, Request, State};
+use axum::http::{HeaderValue, Method, Uri, header};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
+use tokio::sync::Semaphore;
+use tower_http::cors::CorsLayer;
+
+use super::Routes;
+use super::metrics::{Metrics, render};
+use super::peer::PeerKey;
+use crate::holder::Base;
+use crate::jobs::Jobs;
+use crate::market_file::{MarketFile, origin};
+use crate::pages::{Pages, policy};
+use crate::{Code, Error, Result};
+
+const MOST_REQUESTS_AT_ONCE: usize = 4096;
+/// A client may be this many seconds' worth of requests ahead of its rate.
+const BURST_SECONDS: NonZeroU32 = NonZeroU32::new(5).expect("not zero");
+
+/// How a server meets the outside.
+pub struct Gate {
+    /// The market. Pages from the center's own address may always call both holders.
+    pub market: MarketFile,
+    /// Other origins whose pages may call this server.
+    pub origins: Vec<String>,
+    /// Requests per second from one address; none for no limit.
+    pub rate: Option<NonZeroU32>,
+    /// Whether a client's address is the last one in `X-Forwarded-For`.
+    pub behind_proxy: bool,
+    /// The site to serve, which may be empty.
+    pub pages: Pages,
+}
+
+struct Guard {
+    limiter: Option<DefaultKeyedRateLimiter<IpAddr>>,
+    places: Semaphore,
+    behind_proxy: bool,
+    peer: PeerKey,
+    policy: HeaderValue,
+    metrics: Arc<Metrics>,
+}
+
+impl Gate {
+    pub(crate) fn guard(self, routes: Routes, base: &Arc<Base>, jobs: &Jobs) -> Result<Router> {
+        let value = |text: String| HeaderValue::try_from(text).map_err(Error::internal);
+        let origins =
+            self.origins.iter().chain([&self.market.center.url]).map(|url| value(origin(url)?));
+        let cors = CorsLayer::new()
+            .allow_origin(origins.collect::<Result<Vec<_>>>()?)
+            .allow_methods([Method::GET, Method::POST])
+            .allow_headers([header::AUTHORIZATION, header::CONTENT_TYPE])
+            .max_age(Duration::from_secs(3600));
+        let quota = |rate: NonZeroU32| {
+            Quota::per_second(rate).allow_burst(rate.saturating_mul(BURST_SECONDS))
+        };
+        let guard = Arc::new(Guard {
+            limiter: self.rate.map(quota).map(RateLimiter::keyed),
+            places: Semaphore::new(MOST_REQUESTS_AT_ONCE),
+            behind_proxy: self.behind_proxy,
+            peer: PeerKey(*base.market.key(base.role.other())),
+            policy: value(policy(&self.market)? + "; frame-ancestors 'none'")?,
+            metrics: Arc::new(Metrics::new(Arc::clone(base), jobs.clone())),
+        });
+        let tidied = Arc::clone(&guard);
+        jobs.spawn(async move {
+            while let Some(limiter) = &tidied.limiter {
+                tokio::time::sleep(Duration::from_secs(10)).await;
+                limiter.retain_recent();
+            }
+        });
+        let pages = Arc::new(self.pages.for_market(&self.market)?);
+        Ok(routes
+            .and(Routes::serving(&guard.metrics).get("/metrics", render).done())
+            .router
+            .fallback(async move |uri: Uri| pages.serve(&uri))
+            .method_not_allowed_fallback(async || {
+                Code::NotFound.because("this route does not take that method")
+            })
+            .layer(from_fn_with_state(guard, pass))
+            .layer(cors))
+    }
+}
+
+impl Guard {
+    /// The address that a request counts against. One IPv6 subscriber has a whole /64.
+    fn client(&self, request: &Request) -> Option<IpAddr> {
+        let forwarded = request
+            .headers()
+            .get_all("x-forwarded-for")
+            .iter()
+            .next_back()
+            .filter(|_| self.behind_proxy);
+        let forwarded =
+            forwarded.and_then(|list| list.to_str().ok()?.rsplit(',').next()?.trim().parse().ok());
+        let direct =
+            || request.extensions().get().map(|ConnectInfo::<SocketAddr>(address)| address.ip());
+        Some(match forwarded.or_else(direct)?.to_canonical() {
+            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+            address => address,
+        })
+    }
+
+    async fn admit(&self, route: &str, mut request: Request, next: Next) -> Result<Response> {
+        request.extensions_mut().insert(self.peer.clone());
+        // A flood must not part the holders. A stranger on these routes is refused before its body is read.
+        if route.starts_with("/v1/peer/") {
+            return Ok(next.run(request).await);
+        }
+        if let Some((limiter, client)) = self.limiter.as_ref().zip(self.client(&request)) {
+            Code::RateLimited.unless(
+                limiter.check_key(&client).is_ok(),
+                "too many requests from your address: slow down",
+            )?;
+        }
+        let _place = self
+            .places
+            .try_acquire()
+            .map_err(|_| Code::Busy.because("too many requests are under way: try again"))?;
+        Ok(next.run(request).await)
+    }
+}
+
+async fn pass(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
+    let route = request.extensions().get().map_or("other", MatchedPath::as_str).to_owned();
+    let began = Instant::now();
+    let mut response = guard.admit(&route, request, next).await.into_response();
+    let (status, took) = (response.status().as_u16(), began.elapsed());
+    guard.metrics.record(&route, status, took);
+    tracing::debug!(route, status, milliseconds = took.as_millis() as u64, "request");
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_SECURITY_POLICY, guard.policy.clone());
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    response
+}

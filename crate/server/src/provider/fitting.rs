@@ -1,0 +1,58 @@
+//! The provider's part in a fit: add up, have the sums decrypted once, solve, and sell.
+
+use std::sync::Arc;
+
+use tpdm_core::protocol::RoundId;
+use tpdm_core::protocol::market::Holder;
+
+use super::Provider;
+use crate::Result;
+use crate::holder::not_ready;
+use crate::support::compute;
+
+impl Provider {
+    /// A round's fit, or why there is none yet.
+    pub(super) async fn fit(self: &Arc<Self>, id: RoundId) -> Result<Vec<u8>> {
+        let stored = self.base.store.read().await?.fit(id).await?;
+        stored.ok_or_else(|| {
+            self.start_fit(id);
+            self.jobs
+                .last_error("fit", id)
+                .filter(|error| !error.code.is_transient())
+                .unwrap_or_else(not_ready)
+        })
+    }
+
+    pub(super) fn start_fit(self: &Arc<Self>, id: RoundId) {
+        let provider = Arc::clone(self);
+        self.jobs.start("fit", id, async move { provider.solve(id).await });
+    }
+
+    async fn solve(&self, id: RoundId) -> Result<()> {
+        let base = &self.base;
+        if base.store.read().await?.fit(id).await?.is_some() {
+            return Ok(());
+        }
+        let round = base.sealed(id).await?;
+        let (secrets, key, sums) =
+            (base.secrets(&round).await?, base.key.clone(), base.add_up(&round).await?);
+        let theirs = base
+            .peer
+            .post(&format!("/v1/peer/rounds/{id}/sums"))
+            .body(sums.sign(&key))
+            .bytes()
+            .await?;
+        let fit = compute(move |rng| {
+            let parts = [
+                sums.verify_decryption(Holder::Center, &theirs)?,
+                sums.decrypt((Holder::Provider, &key), &secrets, rng),
+            ];
+            Ok(sums.solve(parts)?)
+        })
+        .await?;
+        let outcome = fit.to_outcome(&base.excerpt(round.entries().to_vec()).await?);
+        let mut db = base.store.write().await?;
+        db.save_fit(id, outcome).await?;
+        db.commit().await
+    }
+}

@@ -1,0 +1,85 @@
+//! The provider as the center's witness: it co-opens rounds, countersigns the board, and co-seals.
+
+use tpdm_core::protocol::RoundId;
+use tpdm_core::protocol::board::{Checkpoint, Extension, sign_head};
+use tpdm_core::protocol::entry::Event;
+use tpdm_core::protocol::round::Proposal;
+
+use super::Provider;
+use crate::api::{Countersignature, Hex};
+use crate::store::Draft;
+use crate::support::compute;
+use crate::{Code, Result};
+
+impl Provider {
+    /// Checks a proposal, stores the provider's half of the key, and signs the round.
+    pub(super) async fn accept(&self, message: Vec<u8>) -> Result<Vec<u8>> {
+        let base = std::sync::Arc::clone(&self.base);
+        let (id, draft, erases_at) = compute(move |rng| {
+            let proposal = Proposal::from_bytes(&base.market, &message)?;
+            let offer = proposal.terms().offer();
+            base.require_floor(offer.least_contributors)?;
+            let (id, acceptance, secrets) = proposal.accept(&base.key, rng);
+            Ok((
+                id,
+                Draft { proposal: message, acceptance, secrets: secrets.to_bytes() },
+                offer.erases_at,
+            ))
+        })
+        .await?;
+        let mut db = self.base.store.write().await?;
+        let acceptance = db.add_draft(id, &draft, erases_at).await?;
+        db.commit().await?;
+        Ok(acceptance)
+    }
+
+    /// Countersigns a board that extends the provider's own copy by lawful entries.
+    pub(super) async fn countersign(&self, message: &[u8]) -> Result<Countersignature> {
+        let base = &self.base;
+        let extension = Extension::from_bytes(&base.market, message)?;
+        let head = extension.head;
+        loop {
+            let size = base.store.read().await?.board_size().await?;
+            let shared = size.min(head.size);
+            let Some(known) = shared.checked_sub(extension.start()) else {
+                return Ok(Countersignature { signature: None, size });
+            };
+            let new = &extension.entries[known as usize..];
+            let mut frontier = base.tree(shared).await?.frontier(shared);
+            new.iter().for_each(|entry| frontier.push(entry.leaf()));
+            let message = "the center's board does not extend the one that the provider has signed";
+            Code::BoardRewritten.unless(frontier.head() == head, message)?;
+
+            let own = sign_head(&base.market, &head, &base.key);
+            let checkpoint = Checkpoint::new(&base.market, head, [extension.signature, own])?;
+            let mut db = base.store.write().await?;
+            if db.board_size().await? != size {
+                continue;
+            }
+            base.append(&mut db, new).await?;
+            db.save_checkpoint(&checkpoint).await?;
+            db.commit().await?;
+            if new.iter().any(|entry| entry.event == Event::Abort) {
+                base.store.scrub().await?;
+            }
+            return Ok(Countersignature {
+                signature: Some(Hex(own.to_vec())),
+                size: size.max(head.size),
+            });
+        }
+    }
+
+    /// Signs the seal of a closed round, once it has itself verified every row under it.
+    pub(super) async fn seal(&self, id: RoundId, centers: Hex) -> Result<Vec<u8>> {
+        let round = self.base.round(id).await?;
+        let roll = self.base.roll(&round).await?;
+        self.base.fetch_lacking(&round).await?;
+        let own = roll.sign(&self.base.key);
+        let sealed = roll.seal([centers.array()?, own])?;
+        let mut db = self.base.store.write().await?;
+        db.discard_unlisted(id).await?;
+        db.save_seal(&sealed).await?;
+        db.commit().await?;
+        Ok(own.to_vec())
+    }
+}

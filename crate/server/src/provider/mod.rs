@@ -1,0 +1,80 @@
+//! The service provider.
+
+mod fitting;
+mod follower;
+mod intake;
+mod queries;
+pub(crate) mod routes;
+
+use std::sync::Arc;
+
+use quick_cache::sync::Cache;
+use tpdm_core::primitives::merkle::Tree;
+use tpdm_core::protocol::QueryId;
+use tpdm_core::protocol::request::Ask;
+use tpdm_core::protocol::submission::Submission;
+use tpdm_core::roles::provider::prove_rows;
+
+use crate::holder::Base;
+use crate::jobs::Jobs;
+use crate::support::{compute, now};
+use crate::{Code, Result};
+
+/// How long a stored submission is left to the request that brought it, before a job forwards it.
+const FORWARD_AFTER_SECONDS: u64 = 10;
+
+/// The provider's server.
+pub struct Provider {
+    /// What it has in common with the center.
+    pub base: Arc<Base>,
+    jobs: Jobs,
+    inbox: intake::Inbox,
+    result_trees: Cache<QueryId, Arc<Tree>>,
+}
+
+impl Provider {
+    pub(crate) fn new(base: Arc<Base>, jobs: Jobs) -> Self {
+        Self { base, jobs, inbox: intake::Inbox::new(), result_trees: Cache::new(4) }
+    }
+
+    /// Starts whatever time or an interruption has left to do.
+    pub(crate) async fn tick(self: Arc<Self>, jobs: Jobs) -> Result<()> {
+        let mut db = self.base.store.read().await?;
+        let waiting = db.rounds_waiting(now() - FORWARD_AFTER_SECONDS).await?;
+        let (queries, to_fit) = (db.open_queries().await?, db.rounds_to_fit().await?);
+        drop(db);
+        for id in waiting {
+            let provider = Arc::clone(&self);
+            jobs.start("forward", id, async move { provider.forward_waiting(id).await });
+        }
+        queries.into_iter().for_each(|id| self.start_query(id));
+        to_fit.into_iter().for_each(|id| self.start_fit(id));
+        self.base.erase_expired().await
+    }
+
+    /// Serves the holder of a ticket's key, from what is stored.
+    async fn serve(self: Arc<Self>, message: &[u8]) -> Result<Vec<u8>> {
+        let (request, round, _) = self.base.authorize(message).await?;
+        match (request.ask, request.query) {
+            (Ask::Outcome, None) => self.fit(round.id()).await,
+            (Ask::Results { indexes }, Some(query)) => self.prove_results(query, indexes).await,
+            (Ask::Rows { indexes, with_proofs }, _) => {
+                let stored =
+                    self.base.store.read().await?.submissions(round.id(), &indexes).await?;
+                let roll = self.base.roll(&round).await?;
+                compute(move |_| {
+                    let read = |(listing, message): &(_, Vec<u8>)| {
+                        Ok((*listing, Submission::from_bytes(&round, message)?))
+                    };
+                    let rows = stored.iter().map(read).collect::<Result<Vec<_>>>()?;
+                    Ok(prove_rows(roll.tree(), &rows, with_proofs)?)
+                })
+                .await
+            }
+            _ => {
+                Err(Code::InvalidArgument
+                    .because("the provider does not serve that: ask the center"))
+            }
+        }
+    }
+}

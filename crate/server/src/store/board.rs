@@ -1,0 +1,65 @@
+//! The board's entries and its latest checkpoint.
+
+use std::ops::Range;
+
+use tpdm_core::primitives::{Hash, merkle};
+use tpdm_core::protocol::board::Checkpoint;
+use tpdm_core::protocol::entry::Entry;
+
+use super::{Db, params};
+use crate::Result;
+
+impl Db {
+    /// The number of entries.
+    pub async fn board_size(&mut self) -> Result<u64> {
+        let last: Option<u64> = self
+            .optional("SELECT position FROM board ORDER BY position DESC LIMIT 1", params![])
+            .await?;
+        Ok(last.map_or(0, |last| last + 1))
+    }
+
+    /// Stores entries from the position `start` on.
+    pub async fn add_entries(&mut self, start: u64, entries: &[Entry]) -> Result<()> {
+        let encoded = entries.iter().map(Entry::to_bytes).zip(start..);
+        let rows = encoded.map(|(entry, position)| params![position, merkle::leaf(&entry), entry]);
+        self.insert("board", rows.collect()).await.map(drop)
+    }
+
+    /// The encoded entries at those of these positions that the board has.
+    pub async fn entries(&mut self, span: Range<u64>) -> Result<Vec<Vec<u8>>> {
+        let sql =
+            "SELECT entry FROM board WHERE position >= $1 AND position < $2 ORDER BY position";
+        self.all(sql, params![span.start, span.end]).await
+    }
+
+    /// Some of the leaves from `start` on; none only at the board's end.
+    pub async fn leaves(&mut self, start: u64) -> Result<Vec<Hash>> {
+        let sql = "SELECT leaf FROM board WHERE position >= $1 ORDER BY position LIMIT 20000";
+        self.all(sql, params![start]).await
+    }
+
+    /// Where an entry stands.
+    pub async fn position_of(&mut self, entry: &Entry) -> Result<Option<u64>> {
+        self.optional("SELECT position FROM board WHERE leaf = $1", params![entry.leaf()]).await
+    }
+
+    /// The latest checkpoint that both holders have signed, and its size.
+    pub async fn checkpoint(&mut self) -> Result<Option<(u64, Vec<u8>)>> {
+        self.optional("SELECT size, message FROM checkpoint ORDER BY size DESC LIMIT 1", params![])
+            .await
+    }
+
+    /// Stores a checkpoint, unless a later one is stored.
+    pub async fn save_checkpoint(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        let size = checkpoint.head().size;
+        self.run("DELETE FROM checkpoint WHERE size <= $1", params![size]).await?;
+        if self.checkpoint().await?.is_none() {
+            self.run(
+                "INSERT INTO checkpoint VALUES ($1, $2)",
+                params![size, checkpoint.to_bytes()],
+            )
+            .await?;
+        }
+        Ok(())
+    }
+}
