@@ -1,0 +1,337 @@
+//! What the pages do, from a terminal, against a running market.
+
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use tpdm_core::audit::Scope;
+use tpdm_core::primitives::decimal::Decimal;
+use tpdm_core::protocol::round::Round;
+use tpdm_server::api::{Login, Session};
+use tpdm_server::market_file::MarketFile;
+use tpdm_table::Table;
+
+use super::holder::list_rounds;
+use crate::client::{Client, Memory, Order, find_round};
+use crate::files::{Draft, read_private};
+use crate::output::{self, Output};
+use crate::progress::Progress;
+use crate::simulate::dataset::{Dataset, Skipped, describe_skipped, positive, print_notes};
+use crate::simulate::trimmed;
+use crate::{Code, Result, bad_table};
+
+/// Enough to catch a cheat on 1% of the rows 99 times in 100.
+const USUAL_SAMPLE: NonZeroU32 = NonZeroU32::new(475).expect("not zero");
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Sign in to a market, or sign up with an invitation, and keep the token
+    Login {
+        /// The name that the operator admitted
+        name: String,
+        /// A file that holds the password [default: ask for it]
+        #[arg(long, value_name = "FILE")]
+        password_file: Option<PathBuf>,
+        /// Sign up: a file that holds the invitation code
+        #[arg(long, value_name = "FILE")]
+        invitation_file: Option<PathBuf>,
+        /// Sign up: ask for the invitation code, which the demo does not need
+        #[arg(long, conflicts_with = "invitation_file")]
+        sign_up: bool,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// List a market's rounds, or show what one of them asks
+    Rounds {
+        /// A round's title, or the start of its id
+        round: Option<String>,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Contribute values to an open round, and get a verified receipt
+    #[command(group = clap::ArgGroup::new("what").required(true))]
+    Contribute {
+        /// The round's title, or the start of its id
+        round: String,
+        /// One value per attribute
+        #[arg(long, group = "what", value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = trimmed)]
+        values: Option<Vec<Decimal>>,
+        /// Many people at once: a table with a `token` column, and a column for each attribute
+        #[arg(long, group = "what")]
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        access: Access,
+        #[command(flatten)]
+        reading: tpdm_table::Options,
+    },
+    /// Buy the matches for a profile, and audit them
+    Query {
+        /// The profile: one value per attribute
+        #[arg(long, required = true, value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = trimmed)]
+        query: Vec<Decimal>,
+        /// A row matches when its Euclidean distance is below this
+        #[arg(long, value_name = "δ", value_parser = positive, allow_hyphen_values = true)]
+        threshold: Decimal,
+        #[command(flatten)]
+        buying: Buying,
+    },
+    /// Buy a round's mean and covariance, and audit them
+    Fit(Buying),
+}
+
+/// Which market, and as whom.
+#[derive(clap::Args)]
+pub struct Access {
+    /// The market file, with both holders' addresses and keys
+    #[arg(long, value_name = "FILE", default_value = "market.json")]
+    market: PathBuf,
+    /// A file that holds an account's token [default: the one that `tpdm login` kept]
+    #[arg(long, value_name = "FILE")]
+    token_file: Option<PathBuf>,
+    /// Where signed submissions, paid queries and the last checkpoint are kept [default: ~/.local/state/tpdm]
+    #[arg(long, value_name = "DIR")]
+    state: Option<PathBuf>,
+}
+
+impl Access {
+    /// The client, and where its token is.
+    fn open(&self) -> Result<(Client, PathBuf)> {
+        let file = MarketFile::load(&self.market)?;
+        let shared = std::env::var_os("XDG_STATE_HOME")
+            .map(PathBuf::from)
+            .or_else(|| Some(std::env::home_dir()?.join(".local/state")));
+        let state = self.state.clone().or(shared.map(|shared| shared.join("tpdm")));
+        let state = state.ok_or_else(|| {
+            Code::InvalidArgument.because("there is no home folder: name one with --state")
+        })?;
+        let token = self
+            .token_file
+            .clone()
+            .unwrap_or_else(|| state.join(format!("token-{}", hex::encode(&file.center.key.0))));
+        Ok((Client::new(&file, Memory::in_folder(state)?)?, token))
+    }
+}
+
+fn read_token(path: &Path) -> Result<String> {
+    Code::Unauthorized.unless(
+        path.exists(),
+        "sign in first with `tpdm login`, or name a token with --token-file",
+    )?;
+    Ok(read_private(path)?.trim().to_owned())
+}
+
+async fn named_round(client: &Client, name: &str) -> Result<Round> {
+    client.round(find_round(&client.center, name).await?).await
+}
+
+/// What both purchases take.
+#[derive(clap::Args)]
+pub struct Buying {
+    /// The round's title, or the start of its id
+    round: String,
+    /// Audit every row and rebuild the seal, not just a sample
+    #[arg(long)]
+    full: bool,
+    /// The number of rows to audit besides the matches
+    #[arg(long, value_name = "N", default_value_t = USUAL_SAMPLE, conflicts_with = "full")]
+    sample: NonZeroU32,
+    /// Save the audit, for `tpdm verify`
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    #[command(flatten)]
+    access: Access,
+}
+
+impl Buying {
+    async fn run(self, order: Order) -> Result<Output> {
+        let ((client, token), progress) = (self.access.open()?, &Progress::shown());
+        self.record.as_deref().map(Draft::new).transpose()?;
+        let round = client.sealed(&named_round(&client, &self.round).await?).await?;
+        let purchase = client.buy(&round, &read_token(&token)?, &order, progress).await?;
+        let scope = if self.full { Scope::All } else { Scope::Sample(self.sample) };
+        let report = client.audit(&purchase, scope, self.record.as_deref(), progress).await?;
+        Ok(output::of_report(&report, |index| Some(index as usize + 1)))
+    }
+}
+
+/// A secret from a file, or else typed unseen.
+fn secret(file: Option<&Path>, prompt: &str) -> Result<String> {
+    let ask = || {
+        let message = "there is no terminal to ask on: give the secret in a file (see --help)";
+        rpassword::prompt_password(prompt).map_err(|_| Code::InvalidArgument.because(message))
+    };
+    file.map_or_else(ask, |file| Ok(read_private(file)?.to_string()))
+}
+
+async fn contribute_one(
+    client: &Client,
+    round: &Round,
+    entry: (String, Vec<Decimal>),
+) -> Result<Output> {
+    let receipt = client.contribute(round, &[entry], &Progress::default()).await.remove(0)?;
+    let (listing, earlier) = (receipt.listing, receipt.signed_earlier);
+    let json = json!({
+        "verified": true, "round": round.id(), "row": listing.index + 1, "pseudonym": listing.pseudonym,
+        "appealed": listing.appealed, "signed_earlier": earlier, "receipt": hex::encode(receipt.bytes),
+    });
+    let note = if earlier {
+        "\nIt holds the values that you gave the first time: an account signs once per round."
+    } else {
+        ""
+    };
+    Ok(Output::new(
+        json,
+        format!(
+            "Receipt verified: you are row {} of “{}”.{note}",
+            listing.index + 1,
+            round.offer().title
+        ),
+    ))
+}
+
+async fn contribute_table(client: &Client, round: &Round, table: &Table) -> Result<Output> {
+    let names: Vec<_> =
+        round.offer().attributes.iter().map(|attribute| attribute.name.as_str()).collect();
+    let numbers = table.numbers_named(&names).map_err(bad_table)?;
+    print_notes(table.notes().iter().chain(&numbers.notes));
+    let mut tokens: std::collections::HashMap<_, _> =
+        table.texts(Some("token")).map_err(bad_table)?.into_iter().collect();
+    let Dataset { rows, mut skipped, .. } = Dataset::new(numbers, None);
+    let (mut numbers, mut entries, mut seen) =
+        (Vec::new(), Vec::new(), std::collections::HashSet::new());
+    for (row, values) in rows {
+        match tokens.remove(&row) {
+            Some(token) if seen.insert(token.clone()) => {
+                numbers.push(row);
+                entries.push((token, values));
+            }
+            Some(_) => {
+                skipped.push(Skipped { row, reason: "an earlier row has the same token".into() })
+            }
+            None => skipped.push(Skipped { row, reason: "it has no token".into() }),
+        }
+    }
+    let (mut receipts, mut exit_code) = (Vec::new(), 0);
+    for (row, receipt) in
+        numbers.into_iter().zip(client.contribute(round, &entries, &Progress::shown()).await)
+    {
+        match receipt {
+            Ok(receipt) => receipts.push(json!({
+                "row": row, "sealed_row": receipt.listing.index + 1,
+                "signed_earlier": receipt.signed_earlier, "receipt": hex::encode(receipt.bytes),
+            })),
+            Err(error) => {
+                // A value out of range is a skipped row, as everywhere; anything else is a refusal.
+                if error.code != Code::OutOfRange && exit_code != 1 {
+                    exit_code = super::exit_code(&error);
+                }
+                skipped.push(Skipped { row, reason: error.message });
+            }
+        }
+    }
+    skipped.sort_by_key(|skipped| skipped.row);
+    let text = format!(
+        "{}{} contributions have verified receipts.",
+        describe_skipped(&skipped),
+        receipts.len()
+    );
+    let json = json!({ "verified": exit_code == 0, "contributors": receipts.len(), "receipts": receipts, "skipped": skipped });
+    Ok(Output { json, text, exit_code })
+}
+
+fn describe_round(round: &Round) -> Output {
+    let offer = round.offer();
+    let mut rows = vec![["attribute", "unit", "from", "to", "step"].map(String::from).to_vec()];
+    rows.extend(offer.attributes.iter().map(|a| {
+        vec![
+            a.name.clone(),
+            a.unit.clone(),
+            a.min.to_string(),
+            a.max.to_string(),
+            a.step.to_string(),
+        ]
+    }));
+    let sells = match offer.budget.total {
+        0 => format!(
+            "It sells {}.",
+            if round.terms().slots() > offer.attributes.len() {
+                "means and covariances"
+            } else {
+                "means"
+            }
+        ),
+        total => format!(
+            "It discloses {} to at most {total} queries, {} from each buyer.",
+            json!(offer.disclosure).as_str().unwrap_or_default(),
+            offer.budget.per_consumer
+        ),
+    };
+    let (title, description, reward) = (&offer.title, &offer.description, offer.reward);
+    let text = format!(
+        "{title}\n{description}\n{sells} Credits for a sealed contribution: {reward}.\n\n{}",
+        output::table(&rows)
+    );
+    Output::new(json!({ "round": round.id(), "terms": offer }), text)
+}
+
+impl Command {
+    pub async fn run(self) -> Result<Output> {
+        match self {
+            Self::Login { name, password_file, invitation_file, sign_up, access } => {
+                let (client, path) = access.open()?;
+                let mut token = Draft::new(&path)?;
+                let sign_up = sign_up || invitation_file.is_some();
+                let info: tpdm_server::api::Info = client.center.get("/v1/info").parse().await?;
+                let invitation = (sign_up && !info.open_sign_up)
+                    .then(|| secret(invitation_file.as_deref(), "Invitation code: "));
+                let login = Login {
+                    name,
+                    invitation: invitation.transpose()?,
+                    password: secret(password_file.as_deref(), "Password: ")?,
+                };
+                let session: Session = client
+                    .center
+                    .post(if sign_up { "/v1/accounts" } else { "/v1/sessions" })
+                    .json(&login)
+                    .parse()
+                    .await?;
+                token.write(session.token.as_bytes())?;
+                token.finish()?;
+                Ok(Output::new(
+                    json!({ "token_file": path.to_string_lossy() }),
+                    format!("Signed in as {}.", login.name),
+                ))
+            }
+            Self::Rounds { round: None, access } => list_rounds(&access.open()?.0.center).await,
+            Self::Rounds { round: Some(name), access } => {
+                Ok(describe_round(&named_round(&access.open()?.0, &name).await?))
+            }
+            Self::Contribute { round, values, file, access, reading } => {
+                let (client, token) = access.open()?;
+                let round = named_round(&client, &round).await?;
+                match file {
+                    Some(file) => {
+                        contribute_table(
+                            &client,
+                            &round,
+                            &Table::open(&file, &reading).map_err(bad_table)?,
+                        )
+                        .await
+                    }
+                    None => {
+                        contribute_one(
+                            &client,
+                            &round,
+                            (read_token(&token)?, values.unwrap_or_default()),
+                        )
+                        .await
+                    }
+                }
+            }
+            Self::Query { query, threshold, buying } => {
+                buying.run(Order::Matches { profile: query, threshold }).await
+            }
+            Self::Fit(buying) => buying.run(Order::Fit).await,
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! The commands that both operators have.
+
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use tpdm_core::protocol::market::Holder;
+use tpdm_server::api::RoundStatus;
+use tpdm_server::http::Link;
+use tpdm_server::market_file::MarketFile;
+use tpdm_server::node::Node;
+use tpdm_server::pages::{NO_PAGES, Pages};
+use tpdm_server::store::Location;
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::prelude::*;
+
+use super::verify::fingerprints;
+use crate::files::write_private;
+use crate::home::Home;
+use crate::output::{self, Output};
+use crate::{Code, Error, Result};
+
+#[derive(clap::Args)]
+pub struct Folder {
+    /// The holder's folder [default: tpdm-center or tpdm-provider]
+    #[arg(long, global = true)]
+    dir: Option<PathBuf>,
+}
+
+impl Folder {
+    fn path(&self, role: Holder) -> PathBuf {
+        self.dir.clone().unwrap_or_else(|| format!("tpdm-{}", role.name()).into())
+    }
+
+    pub fn open(&self, role: Holder) -> Result<Home> {
+        Home::open(&self.path(role), role)
+    }
+}
+
+/// How a long-running command logs.
+#[derive(clap::Args)]
+pub struct Logging {
+    /// The least level that is logged; `debug` adds a line for each request
+    #[arg(long, default_value = "info", value_name = "LEVEL")]
+    log: LevelFilter,
+}
+
+impl Logging {
+    /// JSON lines on standard error, from this project's code alone: libraries might log too much.
+    pub fn start(&self) {
+        let own = tracing_subscriber::filter::Targets::new().with_target("tpdm", self.log);
+        let lines = tracing_subscriber::fmt::layer()
+            .json()
+            .flatten_event(true)
+            .with_writer(std::io::stderr);
+        tracing_subscriber::registry().with(lines).with(own).init();
+    }
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Make keys and settings in a new folder, and a card for the other operator
+    Init {
+        /// The address that everyone else reaches this server at [default: http:// and --listen]
+        #[arg(long)]
+        url: Option<String>,
+        /// The address to listen on [default: 127.0.0.1:8401 for the center, :8402 for the provider]
+        #[arg(long, value_name = "IP:PORT")]
+        listen: Option<SocketAddr>,
+    },
+    /// Pin the other holder's card, and write the market file
+    Pair {
+        /// The other operator's center.json or provider.json
+        card: PathBuf,
+    },
+    /// Serve until interrupted
+    Serve {
+        /// Listen here, and not where config.toml says: for a second replica
+        #[arg(long, value_name = "IP:PORT")]
+        listen: Option<SocketAddr>,
+        /// Serve the pages from this folder [default: the center serves the built-in ones]
+        #[arg(long, value_name = "DIR")]
+        pages: Option<PathBuf>,
+        #[command(flatten)]
+        logging: Logging,
+    },
+    /// List the rounds
+    List,
+    /// Copy keys, settings and database into a new folder, while the server runs
+    Backup {
+        /// The new folder
+        to: PathBuf,
+    },
+    /// Make the holder's folder anew from a backup; it catches up when it next serves
+    Restore {
+        /// The backup
+        from: PathBuf,
+    },
+}
+
+pub async fn list_rounds(link: &Link) -> Result<Output> {
+    let rounds: Vec<RoundStatus> = link.get("/v1/rounds").parse().await?;
+    let text = if rounds.is_empty() {
+        "There are no rounds yet.".into()
+    } else {
+        describe_rounds(&rounds)
+    };
+    Ok(Output::new(json!({ "rounds": rounds }), text))
+}
+
+pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
+    let word = |name: serde_json::Value| name.as_str().unwrap_or_default().to_owned();
+    let line = |round: &RoundStatus| {
+        let closes = jiff::Timestamp::from_second(round.closes_at as i64)
+            .map(|time| time.strftime("%F %R UTC").to_string());
+        vec![
+            round.id.to_string()[..12].to_owned(),
+            word(json!(round.service)),
+            word(json!(round.phase)) + if round.erased { ", erased" } else { "" },
+            round.contributors.to_string(),
+            round.queries.to_string(),
+            closes.unwrap_or_default(),
+            round.title.clone(),
+        ]
+    };
+    let header = ["id", "service", "phase", "contributors", "queries", "closes by", "title"]
+        .map(String::from)
+        .to_vec();
+    output::table(&[header].into_iter().chain(rounds.iter().map(line)).collect::<Vec<_>>())
+}
+
+async fn serve(home: Home, listen: Option<SocketAddr>, pages: Pages) -> Result<()> {
+    let (address, mut node) =
+        (listen.unwrap_or(home.config.listen), Node::open(home.settings()?).await?);
+    let mark = home.restored_mark();
+    if mark.exists() {
+        let hint = |error: Error| {
+            error
+                .code
+                .because(format!("a restored holder must first catch up with the other: {error}"))
+        };
+        tracing::info!(entries = node.recover().await.map_err(hint)?, "caught up");
+        std::fs::remove_file(&mark).map_err(Error::file(&mark))?;
+    }
+    if home.role == Holder::Center && pages.0.is_empty() {
+        tracing::warn!("{NO_PAGES}");
+    }
+    let listener = TcpListener::bind(address).map_err(|error| {
+        Code::InvalidArgument.because(format!("cannot listen on {address}: {error}"))
+    })?;
+    let (address, routes) = (listener.local_addr().map_err(Error::internal)?, node.routes());
+    node.listen(listener, home.tls()?, home.gate(pages)?, routes).await?;
+    tracing::info!(role = home.role.name(), %address, "listening");
+    super::interrupted().await?;
+    node.stop().await?;
+    tracing::info!("stopped");
+    Ok(())
+}
+
+/// Copies a holder's folder. Returns whether the database is in the copy.
+async fn copy(home: &Home, to: &Path) -> Result<bool> {
+    let settings = home.settings()?;
+    let (is_sqlite, database) =
+        (matches!(settings.database, Location::Sqlite { .. }), home.copy_settings(to)?);
+    if is_sqlite {
+        let node = Node::open(settings).await?;
+        write_private(&database, [])?;
+        node.base.store.copy_to(&database).await?;
+        node.stop().await?;
+    }
+    Ok(is_sqlite)
+}
+
+impl Command {
+    pub async fn run(self, role: Holder, folder: &Folder, built_in: Pages) -> Result<Output> {
+        let (own, other) = (role.name(), role.other().name());
+        match self {
+            Self::Init { url, listen } => {
+                let listen = listen.unwrap_or((Ipv4Addr::LOCALHOST, 8401 + role as u16).into());
+                let card = Home::init(
+                    &folder.path(role),
+                    role,
+                    &url.unwrap_or(format!("http://{listen}")),
+                    listen,
+                )?
+                .card();
+                let card = card.to_string_lossy();
+                let text = format!(
+                    "Give {card} to the {other}'s operator. With theirs, run `tpdm {own} pair {other}.json`."
+                );
+                Ok(Output::new(json!({ "card": card }), text))
+            }
+            Self::Pair { card } => {
+                let home = folder.open(role)?;
+                let ((keys, lines), path) =
+                    (fingerprints(&home.pair(&card)?.market()?), home.market_path());
+                let text = format!(
+                    "Wrote {}. Check with the other operator that you both see:\n{lines}",
+                    path.display()
+                );
+                Ok(Output::new(
+                    json!({ "market": path.to_string_lossy(), "fingerprints": keys }),
+                    text,
+                ))
+            }
+            Self::Serve { listen, pages, logging } => {
+                logging.start();
+                serve(
+                    folder.open(role)?,
+                    listen,
+                    pages.as_deref().map_or(Ok(built_in), Pages::load)?,
+                )
+                .await?;
+                Ok(Output::new(json!({}), ""))
+            }
+            Self::List => list_rounds(&folder.open(role)?.link()?).await,
+            Self::Backup { to } => {
+                let whole = copy(&folder.open(role)?, &to).await?;
+                let rest =
+                    if whole { "" } else { " The database is PostgreSQL's: save it with pg_dump." };
+                Ok(Output::new(
+                    json!({ "database": whole }),
+                    format!("Saved to {}, which holds secrets.{rest}", to.display()),
+                ))
+            }
+            Self::Restore { from } => {
+                let whole = copy(&Home::open(&from, role)?, &folder.path(role)).await?;
+                let rest = if whole { "" } else { " Restore the database with pg_restore first." };
+                let text = format!(
+                    "Restored. With the {other} running, `tpdm {own} serve` catches up and serves.{rest}"
+                );
+                Ok(Output::new(json!({ "database": whole }), text))
+            }
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Export {
+    /// The folder to write
+    to: PathBuf,
+    /// The market file that the pages will pin
+    #[arg(long, value_name = "FILE", default_value = "market.json")]
+    market: PathBuf,
+    /// Take the pages from this folder, not the built-in ones
+    #[arg(long, value_name = "DIR")]
+    pages: Option<PathBuf>,
+}
+
+impl Export {
+    pub fn run(self, built_in: Pages) -> Result<Output> {
+        let pages = self.pages.as_deref().map_or(Ok(built_in), Pages::load)?;
+        Code::InvalidArgument.unless(!pages.0.is_empty(), NO_PAGES)?;
+        let files = pages.for_market(&MarketFile::load(&self.market)?)?.0;
+        for (name, bytes) in &files {
+            let path = self.to.join(name);
+            let folder = path.parent().unwrap_or(&self.to);
+            std::fs::create_dir_all(folder)
+                .and_then(|()| std::fs::write(&path, bytes))
+                .map_err(Error::file(&path))?;
+        }
+        let text = format!(
+            "Wrote {} files. Both operators must list your site under `origins`.",
+            files.len()
+        );
+        Ok(Output::new(json!({ "files": files.keys().collect::<Vec<_>>() }), text))
+    }
+}

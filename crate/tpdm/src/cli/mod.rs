@@ -1,0 +1,117 @@
+//! The command line.
+
+mod analyst;
+mod center;
+mod holder;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use serde_json::json;
+use tpdm_core::protocol::market::Holder;
+use tpdm_server::pages::Pages;
+
+use crate::output::{Output, plain};
+use crate::{Code, Error, Result};
+
+/// A data market that nobody has to take on trust.
+///
+/// Every command exits 0 when all is well, 1 when a verification fails, and 2 on bad input or a refusal.
+#[derive(Parser)]
+#[command(name = "tpdm", version)]
+struct Cli {
+    /// Print the result as one JSON object
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Run a whole market on this machine, with generated contributors
+    Demo(crate::demo::Demo),
+    /// Play all four roles on a table of your own
+    #[command(subcommand)]
+    Simulate(crate::simulate::Simulate),
+    /// Check a saved audit again, with no server and no secret
+    Verify(verify::Verify),
+    #[command(flatten)]
+    Analyst(analyst::Command),
+    /// Run the registration center
+    Center {
+        #[command(flatten)]
+        folder: holder::Folder,
+        #[command(subcommand)]
+        command: center::Command,
+    },
+    /// Run the service provider
+    Provider {
+        #[command(flatten)]
+        folder: holder::Folder,
+        #[command(subcommand)]
+        command: holder::Command,
+    },
+    /// Write the pages into a folder, for any static host
+    Pages(holder::Export),
+}
+
+/// Waits for Ctrl-C, or for a service manager's SIGTERM.
+pub(crate) async fn interrupted() -> Result<()> {
+    #[cfg(unix)]
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
+        tokio::select! {
+            _ = terminate.recv() => Ok(()),
+            pressed = tokio::signal::ctrl_c() => pressed.map_err(Error::internal),
+        }
+    }
+    #[cfg(not(unix))]
+    tokio::signal::ctrl_c().await.map_err(Error::internal)
+}
+
+impl Command {
+    async fn run(self, pages: Pages) -> Result<Output> {
+        match self {
+            Self::Demo(demo) => demo.run(pages).await.map(|()| Output::new(json!({}), "")),
+            // Dropping an interrupted simulation removes its databases.
+            Self::Simulate(simulate) => tokio::select! {
+                output = simulate.run() => output,
+                _ = interrupted() => Err(Code::Unavailable.because("interrupted")),
+            },
+            Self::Verify(verify) => verify.run(),
+            Self::Analyst(command) => command.run().await,
+            Self::Center { folder, command } => command.run(&folder, pages).await,
+            Self::Provider { folder, command } => {
+                command.run(Holder::Provider, &folder, Pages::default()).await
+            }
+            Self::Pages(export) => export.run(pages),
+        }
+    }
+}
+
+pub(crate) fn exit_code(error: &Error) -> u8 {
+    if matches!(error.code, Code::VerificationFailed | Code::BoardRewritten) { 1 } else { 2 }
+}
+
+/// Runs the command in the process's arguments. `pages` are those built into the binary.
+pub fn run(pages: Pages) -> ExitCode {
+    let Cli { json, command } = Cli::parse();
+    let output = tokio::runtime::Runtime::new().map_err(Error::internal).and_then(|runtime| {
+        let output = runtime.block_on(Box::pin(command.run(pages)));
+        runtime.shutdown_background();
+        output
+    });
+    let output = output.unwrap_or_else(|error| {
+        eprintln!("error: {}", plain(&error.message));
+        Output {
+            exit_code: exit_code(&error),
+            json: json!({ "verified": false, "error": error }),
+            text: String::new(),
+        }
+    });
+    output.print(json);
+    output.exit_code.into()
+}

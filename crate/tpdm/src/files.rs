@@ -1,0 +1,77 @@
+//! Files that hold secrets: only their owner can read them, and they appear whole or not at all.
+
+use std::fs::{self, DirBuilder};
+use std::io::Write;
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+use zeroize::Zeroizing;
+
+use crate::{Code, Error, Result};
+
+/// Creates a folder, and any above it.
+pub fn create_private_folder(path: &Path) -> Result<()> {
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path).map_err(Error::file(path))
+}
+
+/// A private file that takes its name only once it is finished.
+pub struct Draft<'a> {
+    path: &'a Path,
+    file: NamedTempFile,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(path: &'a Path) -> Result<Self> {
+        Code::InvalidArgument.unless(!path.is_dir(), &format!("{} is a folder", path.display()))?;
+        let file = NamedTempFile::new_in(folder_of(path));
+        Ok(Self { path, file: file.map_err(|error| Error::file(path)(error.kind()))? })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).map_err(Error::file(self.path))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.file.as_file().sync_all().map_err(Error::file(self.path))?;
+        self.file.persist(self.path).map_err(Error::file(self.path))?;
+        #[cfg(unix)]
+        fs::File::open(folder_of(self.path))
+            .and_then(|folder| folder.sync_all())
+            .map_err(Error::file(self.path))?;
+        Ok(())
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Writes a private file durably.
+pub fn write_private(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut draft = Draft::new(path)?;
+    draft.write(bytes.as_ref())?;
+    draft.finish()
+}
+
+/// Reads a secret, and refuses one that others can read too.
+pub fn read_private(path: &Path) -> Result<Zeroizing<String>> {
+    #[cfg(unix)]
+    {
+        let mode =
+            std::os::unix::fs::MetadataExt::mode(&path.metadata().map_err(Error::file(path))?);
+        let message = format!("others can read {0}: run `chmod 600 {0}`", path.display());
+        Code::InvalidArgument.unless(mode & 0o077 == 0, &message)?;
+    }
+    let text = Zeroizing::new(fs::read_to_string(path).map_err(Error::file(path))?);
+    Ok(Zeroizing::new(
+        text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).to_owned(),
+    ))
+}
+
+/// Reads a TOML file, with the line of any mistake.
+pub fn read_toml<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
+    toml::from_str(&fs::read_to_string(path).map_err(Error::file(path))?).map_err(Error::file(path))
+}

@@ -1,0 +1,285 @@
+//! A holder's folder: its keys, its settings, the market file and, by default, its database.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tpdm_core::primitives::random_bytes;
+use tpdm_core::primitives::signing::SigningKey;
+use tpdm_core::protocol::market::Holder;
+use tpdm_server::api::Hex;
+use tpdm_server::conduct::Honest;
+use tpdm_server::http::{Gate, Link};
+use tpdm_server::market_file::{Address, MarketFile, origin};
+use tpdm_server::node::{Settings, Tls};
+use tpdm_server::pages::Pages;
+use tpdm_server::store::Location;
+use tpdm_server::support::{hash, new_token};
+use zeroize::Zeroizing;
+
+use crate::client::Operator;
+use crate::files::{create_private_folder, read_private, read_toml, write_private};
+use crate::{Code, Error, Result};
+
+/// The least `least contributors` of a real round.
+pub const FLOOR: u32 = 10;
+
+const CONFIG: &str = "config.toml";
+const SECRET: &str = "secret.key";
+const OPERATOR_TOKEN: &str = "operator.token";
+const MARKET: &str = "market.json";
+const DATABASE: &str = "tpdm.sqlite";
+/// Its presence says that the database came from a backup, and has not caught up yet.
+const RESTORED: &str = "restored";
+
+/// `config.toml`. Paths in it are relative to the folder.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[allow(missing_docs, reason = "docs/operating.md has the table")]
+pub struct Config {
+    pub listen: SocketAddr,
+    #[serde(default)]
+    pub origins: Vec<String>,
+    pub requests_per_second: Option<u32>,
+    #[serde(default)]
+    pub behind_proxy: bool,
+    pub peer_url: Option<String>,
+    pub tls_certificate: Option<PathBuf>,
+    pub tls_key: Option<PathBuf>,
+    pub database_url_file: Option<PathBuf>,
+}
+
+/// What one operator gives the other: a role, an address and a public key.
+#[derive(Serialize, Deserialize)]
+struct Card {
+    role: Holder,
+    #[serde(flatten)]
+    address: Address,
+}
+
+impl Card {
+    fn load(path: &Path, role: Holder) -> Result<Address> {
+        let card: Self = serde_json::from_slice(&std::fs::read(path).map_err(Error::file(path))?)
+            .map_err(Error::file(path))?;
+        let message = format!(
+            "{} is a {}'s card, and the {}'s is needed",
+            path.display(),
+            card.role.name(),
+            role.name()
+        );
+        Code::InvalidArgument.unless(card.role == role, &message)?;
+        Ok(card.address)
+    }
+}
+
+/// A folder that `init` has made.
+pub struct Home {
+    /// Where it is.
+    pub folder: PathBuf,
+    /// Whose it is.
+    pub role: Holder,
+    /// Its settings.
+    pub config: Config,
+}
+
+fn require_empty(folder: &Path) -> Result<()> {
+    create_private_folder(folder)?;
+    let empty = folder.read_dir().map_err(Error::file(folder))?.next().is_none();
+    Code::InvalidArgument.unless(
+        empty,
+        &format!("{} is not empty, and nothing in it is overwritten", folder.display()),
+    )
+}
+
+impl Home {
+    /// Makes keys and settings in an empty folder.
+    pub fn init(folder: &Path, role: Holder, url: &str, listen: SocketAddr) -> Result<Self> {
+        origin(url)?;
+        require_empty(folder)?;
+        let seed = Zeroizing::new(random_bytes(&mut rand::rng()));
+        write_private(&folder.join(SECRET), Zeroizing::new(hex::encode(*seed) + "\n"))?;
+        if role == Holder::Center {
+            write_private(&folder.join(OPERATOR_TOKEN), new_token("operator") + "\n")?;
+        }
+        write_private(
+            &folder.join(CONFIG),
+            include_str!("config.toml").replace("{listen}", &listen.to_string()),
+        )?;
+        let key = Hex(SigningKey::from_seed(&seed).public().as_bytes().to_vec());
+        let card =
+            Card { role, address: Address { url: url.trim_end_matches('/').to_owned(), key } };
+        let path = folder.join(format!("{}.json", role.name()));
+        std::fs::write(&path, format!("{:#}\n", serde_json::json!(card)))
+            .map_err(Error::file(&path))?;
+        Self::open(folder, role)
+    }
+
+    /// Reads a folder's settings.
+    pub fn open(folder: &Path, role: Holder) -> Result<Self> {
+        let name = role.name();
+        let message = format!(
+            "{} is not a {name}'s folder: name one with --dir, or run `tpdm {name} init`",
+            folder.display()
+        );
+        Code::InvalidArgument.unless(folder.join(format!("{name}.json")).exists(), &message)?;
+        Ok(Self { folder: folder.to_owned(), role, config: read_toml(&folder.join(CONFIG))? })
+    }
+
+    /// This holder's card, for the other operator.
+    pub fn card(&self) -> PathBuf {
+        self.folder.join(format!("{}.json", self.role.name()))
+    }
+
+    /// Where the market file is.
+    pub fn market_path(&self) -> PathBuf {
+        self.folder.join(MARKET)
+    }
+
+    /// Writes the market file from both cards. Addresses may change later; keys never.
+    pub fn pair(&self, other_card: &Path) -> Result<MarketFile> {
+        let (own, other) =
+            (Card::load(&self.card(), self.role)?, Card::load(other_card, self.role.other())?);
+        let (center, provider) =
+            if self.role == Holder::Center { (own, other) } else { (other, own) };
+        let (file, path) = (MarketFile { version: 1, center, provider }, self.market_path());
+        let market = file.market()?;
+        let same = !path.exists() || self.market()?.market()? == market;
+        Code::Conflict.unless(
+            same,
+            "this holder is already paired with another key: a new market needs a new folder",
+        )?;
+        std::fs::write(&path, file.to_json()).map_err(Error::file(&path))?;
+        Ok(file)
+    }
+
+    /// The market file.
+    pub fn market(&self) -> Result<MarketFile> {
+        let (own, other) = (self.role.name(), self.role.other().name());
+        let message = format!(
+            "there is no market file yet: run `tpdm {own} pair {other}.json` with the {other}'s card"
+        );
+        Code::InvalidArgument.unless(self.market_path().exists(), &message)?;
+        MarketFile::load(&self.market_path())
+    }
+
+    /// The SQLite file, which is private from its first byte, or the PostgreSQL URL.
+    pub fn database(&self) -> Result<Location> {
+        if let Some(file) = &self.config.database_url_file {
+            let url = read_private(&self.folder.join(file))?;
+            let message = format!("{} must hold a postgres:// URL", file.display());
+            Code::InvalidArgument.unless(
+                url.starts_with("postgres://") || url.starts_with("postgresql://"),
+                &message,
+            )?;
+            return Ok(Location::Postgres(url.to_string()));
+        }
+        let path = self.folder.join(DATABASE);
+        if !path.exists() {
+            write_private(&path, [])?;
+        }
+        Ok(Location::Sqlite { path, durable: true })
+    }
+
+    fn operator_token(&self) -> Result<Zeroizing<String>> {
+        let token = read_private(&self.folder.join(OPERATOR_TOKEN))?;
+        Code::InvalidArgument
+            .unless(token.len() >= 32, "the operator's token must have at least 32 characters")?;
+        Ok(token)
+    }
+
+    /// The settings of an honest holder of a real market.
+    pub fn settings(&self) -> Result<Settings> {
+        let (path, mut seed) = (self.folder.join(SECRET), Zeroizing::new([0; 32]));
+        hex::decode_to_slice(read_private(&path)?.as_bytes(), &mut *seed)
+            .map_err(|_| Error::file(&path)("it is not a key"))?;
+        Ok(Settings {
+            role: self.role,
+            seed,
+            market: self.market()?,
+            peer_url: self.config.peer_url.clone(),
+            database: self.database()?,
+            operator: if self.role == Holder::Center {
+                hash(self.operator_token()?.as_bytes())
+            } else {
+                [0; 32]
+            },
+            open_sign_up: false,
+            floor: FLOOR,
+            conduct: Arc::new(Honest),
+        })
+    }
+
+    /// How the server meets the outside.
+    pub fn gate(&self, pages: Pages) -> Result<Gate> {
+        let Config { origins, requests_per_second, behind_proxy, .. } = &self.config;
+        let rate = NonZeroU32::new(requests_per_second.unwrap_or(200));
+        Ok(Gate {
+            market: self.market()?,
+            origins: origins.clone(),
+            rate,
+            behind_proxy: *behind_proxy,
+            pages,
+        })
+    }
+
+    /// The certificate and key, if the server does its own TLS.
+    pub fn tls(&self) -> Result<Option<Tls>> {
+        match (&self.config.tls_certificate, &self.config.tls_key) {
+            (Some(certificate), Some(key)) => Ok(Some(Tls {
+                certificate: self.folder.join(certificate),
+                key: self.folder.join(key),
+            })),
+            (None, None) => Ok(None),
+            _ => Err(Code::InvalidArgument.because("`tls_certificate` and `tls_key` go together")),
+        }
+    }
+
+    /// A link to this holder's own running server.
+    pub fn link(&self) -> Result<Link> {
+        let mut address = self.config.listen;
+        if address.ip().is_unspecified() {
+            address.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        // A certificate is for the public name.
+        let public = self.tls()?.map(|_| self.market()).transpose()?;
+        Link::new(
+            self.role,
+            &public.map_or(format!("http://{address}"), |market| {
+                market.address(self.role).url.clone()
+            }),
+        )
+    }
+
+    /// The center's operator.
+    pub fn operator(&self) -> Result<Operator> {
+        Ok(Operator::new(self.link()?, self.operator_token()?))
+    }
+
+    /// Copies everything but an SQLite database into an empty folder, and returns where that belongs.
+    pub fn copy_settings(&self, to: &Path) -> Result<PathBuf> {
+        require_empty(to)?;
+        for entry in self.folder.read_dir().map_err(Error::file(&self.folder))? {
+            let entry = entry.map_err(Error::file(&self.folder))?;
+            let (from, name) = (entry.path(), entry.file_name());
+            if from.is_file() && !name.to_string_lossy().starts_with(DATABASE) {
+                write_private(
+                    &to.join(name),
+                    Zeroizing::new(std::fs::read(&from).map_err(Error::file(&from))?),
+                )?;
+            }
+        }
+        // Any copy is behind the other holder by the time that it is used.
+        write_private(
+            &to.join(RESTORED),
+            "This holder catches up with the other before it next serves.\n",
+        )?;
+        Ok(to.join(DATABASE))
+    }
+
+    /// The mark of a folder that must catch up before it serves.
+    pub fn restored_mark(&self) -> PathBuf {
+        self.folder.join(RESTORED)
+    }
+}
