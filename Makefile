@@ -1,0 +1,69 @@
+# Every target installs what it is missing.
+
+BIN := node_modules/.bin
+MODULES := node_modules/.package-lock.json
+WASM := js/wasm/tpdm_bg.wasm
+PACKAGE := js/dist/index.js
+PAGES := www/dist/index.html
+sources = $(shell find $(1) -type f)
+
+.PHONY: build demo package test test-rust test-wasm test-browser browser lint format dist
+.DELETE_ON_ERROR:
+.NOTPARALLEL:
+
+build: $(PAGES)
+	cargo build --release --locked
+
+demo: build
+	target/release/tpdm demo
+
+package: $(PACKAGE)
+
+test: test-rust test-wasm test-browser
+
+test-rust: $(PAGES)
+	cargo test --release --locked --no-fail-fast
+
+test-wasm: browser
+	scripts/test-wasm
+
+test-browser: build browser
+	$(BIN)/playwright test
+
+browser:
+	@{ command -v chromium || command -v google-chrome; } >/dev/null && command -v chromedriver >/dev/null \
+		|| scripts/system-packages chromium chromium-driver fonts-dejavu-core
+
+lint: $(PACKAGE)
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	scripts/with-wasm cargo clippy --locked -p tpdm-wasm --all-targets --target wasm32-unknown-unknown -- -D warnings
+	$(BIN)/prettier --check --log-level warn .
+	$(BIN)/eslint --max-warnings 0 .
+	$(BIN)/tsc -p js --noEmit
+	$(BIN)/tsc -p www
+
+format: $(MODULES)
+	cargo fmt --all
+	$(BIN)/prettier --write --log-level warn .
+
+dist: build
+	scripts/dist
+
+$(MODULES): package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+
+$(WASM): $(call sources,crate/core/src crate/wasm/src) Cargo.toml Cargo.lock | $(MODULES)
+	scripts/with-wasm wasm-pack build --mode no-install --target web --profile wasm --no-opt --no-pack \
+		--out-dir ../../js/wasm --out-name tpdm crate/wasm --locked
+	rm -f js/wasm/.gitignore
+	$(BIN)/wasm-opt -O2 --strip-debug --strip-producers $@ -o $@
+
+$(PACKAGE): $(WASM) $(call sources,js/src) $(MODULES)
+	rm -rf js/dist
+	$(BIN)/tsc -p js
+
+# Cargo cannot see that a folder of embedded files has appeared, so the file that embeds it is touched.
+$(PAGES): $(PACKAGE) $(shell find www -type f -not -path 'www/dist/*')
+	$(BIN)/vite build www
+	touch crate/tpdm/src/main.rs

@@ -1,0 +1,62 @@
+// Callers without TypeScript get a clear error here, before anything reaches the WASM module.
+import { TpdmError } from "./errors.js";
+import type { CallOptions } from "./types.js";
+
+export function demand(holds: boolean, message: string): asserts holds {
+  if (!holds) throw new TpdmError("invalid_argument", message);
+}
+
+export function options<T extends CallOptions>(value: T): T {
+  demand(typeof value === "object" && (value as unknown) !== null, "the options must be an object");
+  demand(
+    value.signal === undefined || value.signal instanceof AbortSignal,
+    "`signal` must be an AbortSignal",
+  );
+  demand(["undefined", "function"].includes(typeof value.onProgress), "`onProgress` must be a function");
+  return value;
+}
+
+export function text(name: string, value: unknown): string {
+  demand(typeof value === "string", `\`${name}\` must be a string`);
+  return value;
+}
+
+export function token(value: unknown): string {
+  demand(
+    typeof value === "string" && /^[!-~]+$/.test(value),
+    "`token` must be an account's token, as signIn returns it",
+  );
+  return value;
+}
+
+export function hex(name: string, value: unknown, bytes?: number): string {
+  const valid = typeof value === "string" && value.length % 2 === 0 && !/[^0-9a-f]/.test(value);
+  const size = bytes === undefined ? "" : `${String(2 * bytes)} `;
+  demand(
+    valid && (bytes === undefined || value.length === 2 * bytes),
+    `\`${name}\` must be ${size}hexadecimal digits`,
+  );
+  return value;
+}
+
+/** A round's id, from the id or from anything that has one. */
+export function roundId(round: unknown): string {
+  return hex("round", typeof round === "object" && round !== null && "id" in round ? round.id : round, 32);
+}
+
+export function integer(name: string, value: unknown, least: number): number {
+  const valid = typeof value === "number" && Number.isInteger(value) && value >= least && value < 2 ** 32;
+  demand(valid, `\`${name}\` must be a whole number from ${String(least)}`);
+  return value;
+}
+
+export function number(name: string, value: unknown): string {
+  const valid = typeof value === "string" || (typeof value === "number" && Number.isFinite(value));
+  demand(valid, `\`${name}\` must be a finite number, or a string that holds one`);
+  return String(value);
+}
+
+export function numbers(name: string, values: unknown): string[] {
+  demand(Array.isArray(values), `\`${name}\` must be an array with one value per attribute`);
+  return Array.from(values, (value, at) => number(`${name}[${String(at)}]`, value));
+}

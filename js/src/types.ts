@@ -1,0 +1,233 @@
+// The package's data. All of it but a record's Blob survives JSON.stringify and postMessage.
+
+/** Where both holders are, and the keys that are pinned for them. */
+export interface MarketFile {
+  version: 1;
+  center: { url: string; key: string };
+  provider: { url: string; key: string };
+}
+
+/** Where signed submissions, paid queries and the last checkpoint are kept. `localStorage` fits. */
+export interface Store {
+  getItem(key: string): string | null | undefined | Promise<string | null | undefined>;
+  setItem(key: string, value: string): unknown;
+}
+
+/** The WASM module: its URL, its bytes, or the compiled module. */
+export type WasmSource = string | URL | BufferSource | WebAssembly.Module;
+
+export interface LoadOptions {
+  /** Default: the file beside this package's code. */
+  wasm?: WasmSource;
+  /** The most Web Workers at once; 0 computes on the calling thread. Default: up to 4 on a page, else 0. */
+  workers?: number;
+}
+
+export interface ConnectOptions extends LoadOptions {
+  /** Default: `localStorage` on a page, and memory elsewhere. */
+  storage?: Store;
+  /** How many milliseconds a holder may be unreachable before a call fails. Default: 30,000. */
+  patience?: number;
+  signal?: AbortSignal;
+}
+
+export type Stage =
+  | "credential"
+  | "encrypting"
+  | "sending"
+  | "appealing"
+  | "admitted"
+  | "ticket"
+  | "evaluating"
+  | "checking"
+  | "decrypting"
+  | "waiting"
+  | "auditing";
+
+/** `done` of `total` things are through a stage. While auditing, `checks` says where each check stands. */
+export interface Progress {
+  stage: Stage;
+  done: number;
+  total: number;
+  checks?: Check[];
+}
+
+export interface CallOptions {
+  onProgress?: (progress: Progress) => void;
+  signal?: AbortSignal;
+}
+
+/** A number, or text as a person types one: `"12,5"`, `"12 500"`. */
+export type Value = number | string;
+
+export type Service = "matching" | "fitting" | "means";
+
+/** A round as the center lists it. Nothing here is verified. */
+export interface RoundStatus {
+  id: string;
+  title: string;
+  service: Service;
+  phase: "open" | "closed" | "aborted" | "sealed";
+  contributors: number;
+  /** The queries charged so far. */
+  queries: number;
+  closesAt: number;
+  /** Whether its keys are gone, so that nothing more can be bought or audited. */
+  erased: boolean;
+}
+
+/** Bounds and step are exact decimals. */
+export interface Attribute {
+  name: string;
+  unit: string;
+  min: string;
+  max: string;
+  step: string;
+}
+
+/** A round's terms, as both holders signed them. Times are seconds since 1970. */
+export interface Round {
+  id: string;
+  title: string;
+  description: string;
+  service: Service;
+  disclosure: "matches" | "distances";
+  attributes: Attribute[];
+  closesAt: number;
+  erasesAt: number;
+  leastContributors: number;
+  mostContributors: number;
+  tracingDepth: number;
+  reward: number;
+  budget: { total: number; perConsumer: number };
+}
+
+/** A round's id, or anything that has it. */
+export type RoundRef = string | { id: string };
+
+export interface Introduction {
+  round: string;
+  query: string;
+  row: number;
+  message: string;
+  declined: boolean;
+  reply: string | null;
+}
+
+/** An account, as the center describes it. Rows are numbered from 1. */
+export interface Account {
+  name: string;
+  revoked: boolean;
+  credits: number;
+  contributions: { round: string; row: number; digest: string; credits: number }[];
+  introductions: Introduction[];
+}
+
+/** A signed, encrypted contribution. It holds no secret. */
+export interface Submission {
+  round: string;
+  pseudonym: string;
+  digest: string;
+  /** The message, in hexadecimal. */
+  bytes: string;
+}
+
+/** Verified proof that a contribution is on the board. */
+export interface Receipt {
+  round: string;
+  row: number;
+  pseudonym: string;
+  digest: string;
+  /** Whether it came in through the center. */
+  appealed: boolean;
+  /** The message, in hexadecimal. */
+  bytes: string;
+}
+
+/** A paid query or fit. Whoever has it can read the answer, so keep it private. */
+export interface Purchase {
+  round: string;
+  /** The query's id and message; null for a fit. */
+  query: { id: string; bytes: string } | null;
+  ticket: string;
+  secret: string;
+}
+
+export interface AuditOptions extends CallOptions {
+  /** Audit every row with its value proof, and rebuild the seal from the board. */
+  full?: boolean;
+  /** Otherwise, the rows to draw at random besides the matches. Default: 475. */
+  sample?: number;
+  /** Keep all the evidence, as the result's `record`. */
+  record?: boolean;
+}
+
+export interface Check {
+  /** A stable name, such as `"signatures"`. */
+  check: string;
+  /** What it establishes, in plain words. */
+  claim: string;
+  status: "passed" | "failed" | "unfinished";
+}
+
+export interface Failure {
+  check: string;
+  /** Who is at fault. `"sender"` is whoever supplied a message whose signatures do not hold. */
+  party: "center" | "provider" | "both" | "consumer" | "sender";
+  detail: string;
+}
+
+export interface Matches {
+  service: "matching";
+  /** The rows that match, from 1, ascending. */
+  matches: number[];
+  /** Each row's distance, where the round discloses them. */
+  distances: number[] | null;
+}
+
+export interface Fit {
+  service: "fitting" | "means";
+  mean: number[];
+  /** Divided by the number of contributors; null where the round sells means only. */
+  covariance: number[][] | null;
+  /** The same figures as exact fractions, such as `"-7/2"`. */
+  exact: { mean: string[]; covariance: string[][] | null };
+}
+
+export interface AuditSummary {
+  full: boolean;
+  rowsChecked: number;
+  checks: Check[];
+  /** The file for `verifyRecord` and `tpdm verify`, if it was asked for. */
+  record?: Blob;
+}
+
+/** A result is there only if its audit passed. */
+export type Audited<T extends Matches | Fit = Matches | Fit> =
+  | (AuditSummary & { verified: true; round: Round; contributors: number } & T)
+  | (AuditSummary & { verified: false; failure: Failure });
+
+/** A record, checked again. Unless it is `pinned`, anyone could have made it: compare the fingerprints. */
+export type CheckedRecord = Audited & {
+  pinned: boolean;
+  fingerprints: { center: string; provider: string } | null;
+};
+
+export type BoardEvent =
+  | { type: "open" | "abort" }
+  | { type: "whitelist"; row: number; pseudonym: string; digest: string; appealed: boolean }
+  | { type: "close"; count: number }
+  | { type: "seal"; count: number; root: string }
+  | { type: "query"; query: string; serial: string; tag: string }
+  | { type: "verdict"; query: string; results: string; answer: string }
+  | { type: "blacklist"; pseudonym: string; digest: string; signature: string; attributable: boolean }
+  | { type: "opening"; pseudonym: string; revoked: boolean; reason: string };
+
+export type BoardEntry = { position: number; round: string } & BoardEvent;
+
+/** Entries that are verified under a checkpoint of `size` entries, which extends every one seen before. */
+export interface Board {
+  size: number;
+  root: string;
+  entries: BoardEntry[];
+}
