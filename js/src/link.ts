@@ -22,9 +22,12 @@ export class Backoff {
     return Date.now() - this.#began;
   }
 
-  async wait(signal: AbortSignal | undefined): Promise<void> {
-    await unlessAborted(new Promise((resolve) => setTimeout(resolve, this.#pause)), signal);
-    this.#pause = Math.min(this.#pause * 1.5, 1000);
+  /** Returns the milliseconds waited, so that a loop can wait in its step. */
+  async wait(signal: AbortSignal | undefined): Promise<number> {
+    const pause = this.#pause;
+    this.#pause = Math.min(pause * 1.5, 1000);
+    await unlessAborted(new Promise((resolve) => setTimeout(resolve, pause)), signal);
+    return pause;
   }
 }
 
@@ -55,7 +58,7 @@ export class Link {
     try {
       response = await fetch(this.url.replace(/\/+$/, "") + path, {
         method: body ? "POST" : "GET",
-        body: body instanceof Uint8Array ? (body as Bytes) : body ? JSON.stringify(body) : null,
+        body: body instanceof Uint8Array ? body : body ? JSON.stringify(body) : null,
         headers: token === undefined ? {} : { authorization: `Bearer ${token}` },
         signal: AbortSignal.any([AbortSignal.timeout(timeout), ...(signal ? [signal] : [])]),
         credentials: "omit",
