@@ -65,14 +65,14 @@ impl LocalMarket {
     }
 
     /// Starts both servers. The center also serves `pages` and any `extra` routes.
-    pub async fn serve(&mut self, mut pages: Pages, mut extra: Option<Routes>) -> Result<()> {
+    pub async fn serve(&mut self, mut pages: Pages, origins: &[String], mut extra: Option<Routes>) -> Result<()> {
         for (node, listener) in
             self.nodes.iter_mut().zip(self.listeners.take().into_iter().flatten())
         {
             let pages = std::mem::take(&mut pages);
             let gate = Gate {
                 market: self.file.clone(),
-                origins: Vec::new(),
+                origins: origins.to_vec(),
                 rate: None,
                 behind_proxy: false,
                 pages,
@@ -86,7 +86,7 @@ impl LocalMarket {
     /// A running market without pages, whose rounds may be as small as two contributors.
     pub async fn start(folder: &Path) -> Result<Self> {
         let mut market = Self::prepare(folder, 0, |settings| settings.floor = 2).await?;
-        market.serve(Pages::default(), None).await?;
+        market.serve(Pages::default(), &[], None).await?;
         Ok(market)
     }
 

@@ -38,6 +38,9 @@ pub struct Demo {
     /// Keep both holders' folders here, for the operator's commands [default: a temporary folder]
     #[arg(long)]
     dir: Option<PathBuf>,
+    /// Also allow pages from this site, such as http://localhost:5173
+    #[arg(long, value_name = "URL")]
+    origin: Vec<String>,
     /// Serve the pages from this folder, not the built-in ones
     #[arg(long, value_name = "DIR")]
     pages: Option<PathBuf>,
@@ -163,7 +166,7 @@ impl Demo {
         let routes = Routes::serving(&hand)
             .post("/demo/rounds/{round}/close", close)
             .post("/demo/cheats", cheat);
-        market.serve(pages, Some(routes.done())).await?;
+        market.serve(pages, &self.origin, Some(routes.done())).await?;
         let run = async {
             hand.set_up(self.contributors as usize).await?;
             println!(
