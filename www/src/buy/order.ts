@@ -1,0 +1,114 @@
+// Placing an order: a profile and a threshold, or one button for a fit.
+import type { CallOptions, Round } from "tpdm";
+import { Values, valueAt } from "../round/values";
+import { Activity } from "../ui/activity";
+import { type Child, fill, h } from "../ui/dom";
+import { count, counted, figure } from "../ui/format";
+import { actions, button, card, field, form, hint, paragraph, submitButton } from "../ui/parts";
+import { type Order, type Question, type Visit, choose, orderLink, ordersOf } from "./purchases";
+
+/** A first threshold, as a share of the largest possible distance. */
+const FIRST_REACH = 0.22;
+
+function firstThreshold({ attributes }: Round): string {
+  const largest = Math.hypot(...attributes.map(({ min, max }) => Number(max) - Number(min)));
+  return String(Number((largest * FIRST_REACH).toPrecision(2)));
+}
+
+function explainThreshold(typed: string, { attributes }: Round): string {
+  const each = Number(typed.replace(",", ".")) / Math.sqrt(attributes.length);
+  const example =
+    each > 0 ? ` That is like being ${figure(Number(each.toPrecision(2)))} away on every value.` : "";
+  return `Someone matches when their straight-line distance from the profile is below this.${example}`;
+}
+
+export function describe({ profile, threshold }: Question): string {
+  return `Nearer than ${threshold} to ${profile.join(" · ")}`;
+}
+
+async function place(visit: Visit, order: Order): Promise<void> {
+  choose(visit, order);
+  await visit.site.refresh();
+}
+
+function earlierQueries(visit: Visit): Child {
+  const links = ordersOf(visit).map(
+    ({ question }, at) =>
+      question && h("li", {}, h("a", { href: orderLink(visit.round, at + 1) }, describe(question))),
+  );
+  return (
+    links.length > 0 &&
+    card(
+      "Your queries",
+      h("ol", { class: "bullets" }, links),
+      hint("Opening one again is free. They are kept in this browser alone."),
+    )
+  );
+}
+
+export function queryCards(visit: Visit): Child {
+  const { site, member, round } = visit;
+  const [values, activity, explanation] = [new Values(site.market, round), new Activity(), h("span")];
+  const threshold = h("input", { class: "short", inputmode: "decimal", autocomplete: "off", required: true });
+  const [profileKey, thresholdKey] = [`profile/${round.id}`, `threshold/${round.id}`];
+  values.typed =
+    (site.drafts.get(profileKey) as string[] | undefined) ??
+    round.attributes.map((attribute) => valueAt(attribute, 0.5));
+  threshold.value = (site.drafts.get(thresholdKey) as string | undefined) ?? firstThreshold(round);
+
+  const order = async (options: CallOptions): Promise<void> => {
+    const question = { profile: values.typed, threshold: threshold.value };
+    await place(visit, {
+      question,
+      purchase: await site.market.orderMatches({ token: member.token, round, ...question, ...options }),
+    });
+  };
+  const submit = async (): Promise<void> => {
+    if (await values.check()) await activity.run({ label: "Preparing…", controls: [controls] }, order);
+  };
+  const controls = h(
+    "fieldset",
+    { class: "stack" },
+    values.element,
+    field("Threshold", threshold, explanation),
+    actions(submitButton("Find matches")),
+    hint(
+      `The profile is encrypted on this device. A new query uses one of the ${count(round.budget.perConsumer)} that you may ask.`,
+    ),
+  );
+  const changed = (): void => {
+    site.drafts.set(profileKey, values.typed);
+    site.drafts.set(thresholdKey, threshold.value);
+    fill(explanation, explainThreshold(threshold.value, round));
+  };
+  controls.addEventListener("input", changed);
+  changed();
+  return [card("The profile to look for", form(submit, controls), activity.element), earlierQueries(visit)];
+}
+
+export function fitOrderCard(visit: Visit): HTMLElement {
+  const { site, member, round, status } = visit;
+  const activity = new Activity();
+  const order = async (options: CallOptions): Promise<void> => {
+    await place(visit, { purchase: await site.market.orderFit({ token: member.token, round, ...options }) });
+  };
+  const buy = button(
+    "Get the statistics",
+    () => activity.run({ label: "Preparing…", controls: [buy] }, order),
+    "primary",
+  );
+  return card(
+    "What you get",
+    paragraph(
+      `The ${round.service === "means" ? "average" : "average, spread and correlations"} of these values, over ${counted(status.contributors, "contributor")}:`,
+    ),
+    h(
+      "ul",
+      { class: "chips" },
+      round.attributes.map(({ name, unit }) => h("li", {}, unit ? `${name} (${unit})` : name)),
+    ),
+    actions(buy),
+    activity.element,
+    hint("A quick audit runs at once. You can follow it with a full one."),
+  );
+}

@@ -1,0 +1,47 @@
+// A buyer's purchases in one round, kept so that a reload or a later visit finds them again.
+import type { Purchase, Round, RoundStatus } from "tpdm";
+import type { Member, Site } from "../site/page";
+
+/** A buyer in one round. */
+export interface Visit {
+  site: Site;
+  member: Member;
+  round: Round;
+  status: RoundStatus;
+}
+
+export interface Question {
+  profile: string[];
+  threshold: string;
+}
+
+export interface Order {
+  purchase: Purchase;
+  /** None for a fit. */
+  question?: Question;
+}
+
+function keyOf({ member, round }: Visit): string {
+  return `orders/${round.id}/${member.account.name}`;
+}
+
+export function ordersOf(visit: Visit): Order[] {
+  return (visit.site.kept.get(keyOf(visit)) as Order[] | undefined) ?? [];
+}
+
+/** The order that the address names. */
+export function chosenOrder(visit: Visit): Order | undefined {
+  return ordersOf(visit)[Number(new URLSearchParams(location.search).get("order")) - 1];
+}
+
+export function orderLink(round: Round, number: number): string {
+  return `?round=${round.id}&order=${String(number)}`;
+}
+
+/** Lists an order unless it is listed, and makes the address name it. */
+export function choose(visit: Visit, order: Order): void {
+  const orders = ordersOf(visit);
+  const known = orders.findIndex(({ purchase }) => purchase.ticket === order.purchase.ticket);
+  if (known < 0) visit.site.kept.set(keyOf(visit), [...orders, order]);
+  history.pushState(null, "", orderLink(visit.round, (known < 0 ? orders.length : known) + 1));
+}

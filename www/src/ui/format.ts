@@ -1,0 +1,39 @@
+// Numbers, dates and messages, as people read them.
+
+const COUNT = new Intl.NumberFormat("en");
+const FIGURE = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+const LARGE_FIGURE = new Intl.NumberFormat("en", { maximumFractionDigits: 1 });
+const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+export function count(value: number): string {
+  return COUNT.format(value);
+}
+
+/** Such as "1 query" and "1,200 queries". */
+export function counted(value: number, one: string, many = `${one}s`): string {
+  return `${count(value)} ${value === 1 ? one : many}`;
+}
+
+/** A measurement, rounded for the eye. Downloads keep every digit. */
+export function figure(value: number): string {
+  return (Math.abs(value) >= 1000 ? LARGE_FIGURE : FIGURE).format(value).replace("-", "−");
+}
+
+/** Rounded down, so that a chance is never overstated. */
+export function percent(share: number): string {
+  return `${String(Math.floor(share * 1000) / 10)}%`;
+}
+
+export function withUnit(value: string, unit: string): string {
+  return unit ? `${value}\u00a0${unit}` : value;
+}
+
+export function moment(seconds: number): string {
+  const date = new Date(seconds * 1000);
+  return Number.isNaN(date.getTime()) ? "a date too far off to show" : MOMENT.format(date);
+}
+
+/** The package's and the servers' messages are clauses. */
+export function sentence(clause: string): string {
+  return clause.charAt(0).toUpperCase() + clause.slice(1) + (/[.!?]$/.test(clause) ? "" : ".");
+}

@@ -1,0 +1,36 @@
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { defineConfig } from "vite";
+
+const PAGES = ["index", "contribute", "buy", "account", "board", "verify"];
+const here = (name) => join(import.meta.dirname, name);
+
+/** Each page is a title followed by its content, and is set into `layout.html`. */
+const layout = {
+  name: "layout",
+  transformIndexHtml: {
+    order: "pre",
+    handler(page, { filename }) {
+      const [, title, content] = /^(<title>.*<\/title>)([^]*)$/.exec(page);
+      const ownLink = `<a href="${basename(filename)}"`;
+      return readFileSync(here("layout.html"), "utf8")
+        .replace(ownLink, `${ownLink} aria-current="page"`)
+        .replace("<!-- title -->", () => title)
+        .replace("<!-- content -->", () => content);
+    },
+  },
+};
+
+export default defineConfig({
+  base: "./",
+  appType: "mpa",
+  plugins: [layout],
+  worker: { format: "es" },
+  build: {
+    target: "es2022",
+    // The content security policy allows no data: URL.
+    assetsInlineLimit: 0,
+    modulePreload: { polyfill: false },
+    rolldownOptions: { input: PAGES.map((page) => here(`${page}.html`)) },
+  },
+});
