@@ -1,6 +1,7 @@
 //! `tpdm simulate`: all four roles in one process, through the real servers, on a table.
 
 pub mod dataset;
+mod paper;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -54,9 +55,20 @@ pub fn trimmed(text: &str) -> Result<Decimal> {
     Ok(text.trim().parse()?)
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Scheme {
+    /// The scheme that the servers run
+    Tpdm,
+    /// The paper's scheme as printed: slow, open to known attacks, and for study only
+    Paper,
+}
+
 /// What both simulations take.
 #[derive(clap::Args)]
 pub struct Run {
+    /// Which scheme to run
+    #[arg(long, value_enum, default_value_t = Scheme::Tpdm)]
+    scheme: Scheme,
     /// Have the provider cheat and the center go along, for the audit to catch
     #[arg(long, value_name = "KIND")]
     cheat: Option<Cheat>,
@@ -139,6 +151,9 @@ impl Script {
 impl Simulate {
     pub async fn run(self) -> Result<Output> {
         let (Self::Match { run, .. } | Self::Fit { run, .. }) = &self;
+        if run.scheme == Scheme::Paper {
+            paper::require_supported(run)?;
+        }
         let mut data = Dataset::read(&run.source)?;
         let script = match &self {
             Self::Fit { means_only, .. } => Script::new(
@@ -163,10 +178,16 @@ impl Simulate {
                 script
             }
         };
-        let folder = tempfile::tempdir().map_err(Error::internal)?;
-        let market = LocalMarket::start(folder.path()).await?;
-        let output = script.play(&market, run.cheat, run.record.as_deref()).await;
-        market.stop().await?;
+        let output = match run.scheme {
+            Scheme::Paper => paper::play(&script).await,
+            Scheme::Tpdm => {
+                let folder = tempfile::tempdir().map_err(Error::internal)?;
+                let market = LocalMarket::start(folder.path()).await?;
+                let output = script.play(&market, run.cheat, run.record.as_deref()).await;
+                market.stop().await?;
+                output
+            }
+        };
 
         let mut columns = vec![["column", "from", "to", "step"].map(String::from).to_vec()];
         let line = |a: &Attribute| {

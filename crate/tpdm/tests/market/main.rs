@@ -6,5 +6,6 @@ mod cheats;
 mod command_line;
 mod distrust;
 mod lifecycle;
+mod paper;
 mod routes;
 mod scene;
