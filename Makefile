@@ -7,7 +7,7 @@ PACKAGE := js/dist/index.js
 PAGES := www/dist/index.html
 sources = $(shell find $(1) -type f)
 
-.PHONY: build demo package test test-rust test-wasm test-browser browser lint format dist
+.PHONY: build demo package test test-rust test-wasm test-browser browser lint format dist evaluation
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -46,6 +46,9 @@ lint: $(PACKAGE)
 format: $(MODULES)
 	cargo fmt --all
 	$(BIN)/prettier --write --log-level warn .
+
+evaluation:
+	cargo run --release -p tpdm-evaluation
 
 dist: build
 	scripts/dist
