@@ -3,7 +3,7 @@ import type { CallOptions, Round } from "tpdm";
 import { Values, valueAt } from "../round/values";
 import { Activity } from "../ui/activity";
 import { type Child, fill, h } from "../ui/dom";
-import { count, counted, figure } from "../ui/format";
+import { counted, figure } from "../ui/format";
 import { actions, button, card, field, form, hint, paragraph, submitButton } from "../ui/parts";
 import { type Order, type Question, type Visit, choose, orderLink, ordersOf } from "./purchases";
 
@@ -18,12 +18,14 @@ function firstThreshold({ attributes }: Round): string {
 function explainThreshold(typed: string, { attributes }: Round): string {
   const each = Number(typed.replace(",", ".")) / Math.sqrt(attributes.length);
   const example =
-    each > 0 ? ` That is like being ${figure(Number(each.toPrecision(2)))} away on every value.` : "";
+    each > 0 && Number.isFinite(each)
+      ? ` That is like being ${figure(each, each / 10)} away on every value.`
+      : "";
   return `Someone matches when their straight-line distance from the profile is below this.${example}`;
 }
 
 export function describe({ profile, threshold }: Question): string {
-  return `Nearer than ${threshold} to ${profile.join(" · ")}`;
+  return `Profile ${profile.join(" · ")}, with a threshold of ${threshold}`;
 }
 
 async function place(visit: Visit, order: Order): Promise<void> {
@@ -73,7 +75,7 @@ export function queryCards(visit: Visit): Child {
     field("Threshold", threshold, explanation),
     actions(submitButton("Find matches")),
     hint(
-      `The profile is encrypted on this device. A new query uses one of the ${count(round.budget.perConsumer)} that you may ask.`,
+      `The profile is encrypted on this device. You may ask ${counted(round.budget.perConsumer, "query", "queries")} in this round.`,
     ),
   );
   const changed = (): void => {

@@ -26,15 +26,22 @@ class Outcome {
     readonly order: Order,
   ) {
     const activity = new Activity();
-    const full = order.question !== undefined && visit.status.contributors <= MOST_ROWS_IN_FULL_AT_ONCE;
+    const isSmall = order.question !== undefined && visit.status.contributors <= MOST_ROWS_IN_FULL_AT_ONCE;
+    // Once an audit has failed, a reload must not bring back a quick one that passes.
+    const full = isSmall || visit.site.kept.get(this.#failureKey) === true;
+    const record = !full || visit.status.contributors <= MOST_ROWS_RECORDED;
     fill(this.element, card("Getting and auditing the result", activity.element));
     const work = {
       label: "Asking the provider…",
       ifCancelled: "Your purchase is kept, and is not charged again.",
     };
     void activity.run(work, async (options) => {
-      this.#show(await visit.site.market.audit(order.purchase, { ...options, full, record: true }));
+      this.#show(await visit.site.market.audit(order.purchase, { ...options, full, record }));
     });
+  }
+
+  get #failureKey(): string {
+    return `failed/${this.order.purchase.ticket}`;
   }
 
   #fullAuditCard(missed: Child): HTMLElement {
@@ -82,9 +89,9 @@ class Outcome {
   }
 
   #show(result: Audited): void {
+    if (!result.verified) this.visit.site.kept.set(this.#failureKey, true);
     const [headline, missed] = [verdict(result), result.verified && limits(result)];
     const main = [
-      missed && this.#fullAuditCard(missed),
       this.#findings(result),
       (result.verified || result.record) && downloadsCard(result, this.visit.round.id),
     ];
@@ -94,6 +101,7 @@ class Outcome {
       h(
         "div",
         { class: "with-side" },
+        missed && h("div", { class: "side" }, this.#fullAuditCard(missed)),
         h("div", { class: "stack" }, main),
         h("div", { class: "side" }, checksCard(result)),
       ),

@@ -24,9 +24,10 @@ export function delivery({ site, member, round, status }: Entry, submission: Sub
     h("div"),
     h("span", {}, "Your contribution is on its way"),
   ];
-  const explanation =
-    "It is encrypted, signed and stored on this device. If you reload or lose the connection, the very same message is sent again.";
-  const element = h("div", { class: "stack" }, card(title, paragraph(explanation), activity.element, afresh));
+  const explanation = paragraph(
+    "It is encrypted, signed and stored on this device. If you reload or lose the connection, the very same message is sent again.",
+  );
+  const element = h("div", { class: "stack" }, card(title, explanation, activity.element, afresh));
 
   const send = async (options: CallOptions): Promise<void> => {
     try {
@@ -43,6 +44,7 @@ export function delivery({ site, member, round, status }: Entry, submission: Sub
         // The package forgets a submission that can never be admitted, and only then signs another.
         const isVoid = !(await site.market.submission({ token: member.token, round }));
         fill(title, "Your contribution has no receipt");
+        explanation.hidden = isVoid;
         fill(afresh, isVoid && actions(button("Back to your values", site.refresh)));
       }
       throw thrown;

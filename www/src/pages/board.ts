@@ -7,8 +7,10 @@ import { type Child, fill, h } from "../ui/dom";
 import { count, counted } from "../ui/format";
 import { badge, facts, notice, paragraph, section, technical } from "../ui/parts";
 
+const ROUNDS_PER_PAGE = 12;
+
 function assurance({ file }: Market, { size, root }: Board): Child {
-  const checked = `Your browser checked ${counted(size, "entry", "entries")} against both holders' signatures, and against any state of the board that it has seen before.`;
+  const checked = `Your browser checked ${counted(size, "entry", "entries")} against the provider's and the center's signatures, and against any state of the board that it has seen before.`;
   return (
     size > 0 &&
     notice(
@@ -83,6 +85,7 @@ runPage(async ({ market }, options) => {
           rounds,
           (history) => roundTile(market, history),
           "The board is empty: no round has been opened yet.",
+          ROUNDS_PER_PAGE,
         ),
       ),
     ];

@@ -15,15 +15,12 @@ import { foreseen } from "../ui/problem";
 async function listing(site: Site): Promise<Child> {
   const rounds = await site.market.rounds();
   const onSale = ({ phase, erased }: RoundStatus): boolean => phase === "sealed" && !erased;
+  const largestFirst = rounds.filter(onSale).sort((a, b) => b.contributors - a.contributors);
   const others = rounds.filter((round) => !onSale(round));
   return [
     section(
       "Ready to query",
-      roundList(
-        "buy",
-        rounds.filter(onSale),
-        "No round has been sealed yet. Results go on sale when a round closes.",
-      ),
+      roundList("buy", largestFirst, "No round has been sealed yet. Results go on sale when a round closes."),
     ),
     others.length > 0 && section("Other rounds", roundList("buy", others, "")),
     site.isDemo && cheatCard(site),

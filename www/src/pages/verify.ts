@@ -20,9 +20,11 @@ async function loadModule(): Promise<WebAssembly.Module> {
 function findings(result: CheckedRecord, market: MarketFile | undefined): Child {
   const [headline, keys] = [verdict(result), keysNotice(result, market)];
   if (!result.verified) return [headline, keys, checksCard(result)];
+  const { title, description } = result.round;
   const about = card(
-    h("bdi", {}, result.round.title),
-    result.round.description && paragraph(result.round.description),
+    "The round",
+    paragraph(h("bdi", {}, title)),
+    description && hint(description),
     limits(result),
   );
   const shown = result.service === "matching" ? matchesCard(result) : fitCards(result);

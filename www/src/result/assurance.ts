@@ -30,9 +30,9 @@ function whatASampleMisses(result: Verified): string {
 function coverage(result: Verified): string {
   const all = counted(result.contributors, "contribution");
   if (result.full)
-    return `The full audit checked all ${all}. It would have caught a wrong result even if the provider and the center had cheated together.`;
+    return `The full audit checked all ${all}. It would have caught a wrong result even if the provider and the center had cheated together. It cannot tell whether the center admitted only real people, or whether they told the truth.`;
   if (result.service !== "matching")
-    return `The quick audit checked the decryption of the sums that both holders signed, and ${count(result.rowsChecked)} of the ${all}.`;
+    return `The quick audit checked the decryption of the sums that the provider and the center signed, and ${count(result.rowsChecked)} of the ${all}.`;
   return `The quick audit checked every match, and ${counted(result.rowsChecked - result.matches.length, "other row")} drawn at random, of ${all}.`;
 }
 
@@ -52,7 +52,7 @@ export function verdict(result: Audited): HTMLElement {
     facts([
       ["At fault", PARTIES[party]],
       ["What was found", sentence(detail)],
-      ...(claim ? [["The check that failed", claim] as const] : []),
+      ...(claim ? [["The claim that did not hold", claim] as const] : []),
     ]),
   );
 }
@@ -61,8 +61,8 @@ export function verdict(result: Audited): HTMLElement {
 export function limits(result: Verified): Child {
   const trusted =
     result.service === "matching"
-      ? "It trusts that at least one of the two holders checked that all values are in range, and sealed everyone who was admitted."
-      : "It does not add the contributions up again, so it needs one of the two holders to be honest. Together they could leave someone out, or change a sum.";
+      ? "It trusts that the provider or the center checked that all values are in range, and sealed everyone who was admitted."
+      : "It does not add the contributions up again, so it needs the provider or the center to be honest. Together they could leave someone out, or change a sum.";
   return (
     !result.full &&
     paragraph(h("strong", {}, "What a quick audit can miss. "), whatASampleMisses(result), trusted)

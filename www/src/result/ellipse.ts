@@ -9,21 +9,23 @@ export interface Axis {
 }
 
 const [WIDTH, HEIGHT] = [420, 330];
-const PLOT = { left: 72, right: 404, top: 10, bottom: 282 };
+const PLOT = { left: 82, right: 404, top: 10, bottom: 282 };
 /** Standard deviations from the mean to the plot's edge. */
 const REACH = 3;
+const MOST_TICKS = 6;
 const OUTLINE_POINTS = 96;
 
-/** Round numbers within the plot. */
-function ticks({ mean, deviation }: Axis): number[] {
-  const rough = (2 * REACH * deviation) / 5;
+/** Round numbers within the plot, each with its distance from the mean in standard deviations. */
+function ticks({ mean, deviation }: Axis): [label: string, deviations: number][] {
+  const rough = (2 * REACH * deviation) / MOST_TICKS;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const [first, last] = [
     Math.ceil((mean - REACH * deviation) / step),
     Math.floor((mean + REACH * deviation) / step),
   ];
-  return Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step);
+  const values = Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step);
+  return values.map((value) => [figure(value, step), (value - mean) / deviation]);
 }
 
 /** Where a number of standard deviations from the mean falls between two edges. */
@@ -47,18 +49,18 @@ function outline(share: number, correlation: number): string {
 
 /** Both deviations must be above zero. */
 export function ellipse(x: Axis, y: Axis, correlation: number): SVGElement {
-  const columns = ticks(x).map((value) => {
-    const at = across((value - x.mean) / x.deviation);
+  const columns = ticks(x).map(([text, deviations]) => {
+    const at = across(deviations);
     return [
       svg("line", { x1: at, x2: at, y1: PLOT.top, y2: PLOT.bottom }),
-      svg("text", { x: at, y: PLOT.bottom + 18 }, figure(value)),
+      svg("text", { x: at, y: PLOT.bottom + 18 }, text),
     ];
   });
-  const rows = ticks(y).map((value) => {
-    const at = up((value - y.mean) / y.deviation);
+  const rows = ticks(y).map(([text, deviations]) => {
+    const at = up(deviations);
     return [
       svg("line", { x1: PLOT.left, x2: PLOT.right, y1: at, y2: at }),
-      svg("text", { class: "end", x: PLOT.left - 6, y: at + 4 }, figure(value)),
+      svg("text", { class: "end", x: PLOT.left - 6, y: at + 4 }, text),
     ];
   });
   const label = `Confidence ellipses of ${x.label} and ${y.label}, whose correlation is ${correlation.toFixed(2)}`;

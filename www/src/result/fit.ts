@@ -2,7 +2,7 @@
 import type { Attribute, Fit, Round } from "tpdm";
 import { type Child, fill, h, svg } from "../ui/dom";
 import { figure, withUnit } from "../ui/format";
-import { card, empty, field, hint, options, scrolling, table } from "../ui/parts";
+import { card, empty, field, hint, options, paragraph, scrolling } from "../ui/parts";
 import { type Axis, ellipse } from "./ellipse";
 
 /** Beyond this many attributes, the heat map's columns go by number. */
@@ -22,7 +22,7 @@ function correlation(fit: Fit, first: number, second: number): number | undefine
   return scale > 0 ? Math.max(-1, Math.min(1, (fit.covariance?.[first]?.[second] ?? 0) / scale)) : undefined;
 }
 
-function spreadBar({ min, max }: Attribute, mean: number, spread: number): Child {
+function spreadBar({ min, max, step }: Attribute, mean: number, spread: number): Child {
   const share = (value: number): string =>
     `${String(Math.max(0, Math.min(100, (100 * (value - Number(min))) / (Number(max) - Number(min) || 1))))}%`;
   const line = (kind: string, from: string, to: string): SVGElement =>
@@ -38,9 +38,9 @@ function spreadBar({ min, max }: Attribute, mean: number, spread: number): Child
     h(
       "span",
       { class: "ends hint" },
-      h("span", {}, figure(Number(min))),
+      h("span", {}, figure(Number(min), Number(step) / 10)),
       h("span", { class: "unseen" }, " to "),
-      h("span", {}, figure(Number(max))),
+      h("span", {}, figure(Number(max), Number(step) / 10)),
     ),
   ];
 }
@@ -49,16 +49,22 @@ function meansCard(result: Result): HTMLElement {
   const hasSpread = result.covariance !== null;
   const rows = result.round.attributes.map((attribute, at) => {
     const [mean, spread] = [result.mean[at] ?? 0, deviation(result, at)];
-    const average = [
-      h("strong", {}, withUnit(figure(mean), attribute.unit)),
-      hasSpread && h("span", { class: "hint" }, ` ±\u00a0${figure(spread)}`),
-    ];
-    return [attribute.name, average, spreadBar(attribute, mean, spread)];
+    const shown = (value: number): string => figure(value, Number(attribute.step) / 100);
+    const average = paragraph(
+      h("span", { class: "name" }, attribute.name),
+      h("strong", {}, withUnit(shown(mean), attribute.unit)),
+      hasSpread && h("span", { class: "hint" }, ` ±\u00a0${shown(spread)}`),
+    );
+    return h("li", {}, average, h("div", {}, spreadBar(attribute, mean, spread)));
   });
   return card(
     "Averages",
-    table("Averages", ["Value", hasSpread ? "Mean and spread" : "Mean", "In its range"], rows),
-    hint(hasSpread ? "The spread is one standard deviation." : "This round sells averages only."),
+    h("ul", { class: "averages" }, rows),
+    hint(
+      hasSpread
+        ? "Each mean, give or take one standard deviation, within the range that the round allowed."
+        : "This round sells averages only.",
+    ),
   );
 }
 
@@ -70,17 +76,25 @@ function heatCard(result: Result): HTMLElement {
     const shade = `${value < 0 ? "against" : "with"} shade-${String(Math.round(Math.abs(value) * SHADES))}`;
     return h("td", { class: shade }, value.toFixed(2).replace("-0.00", "0.00").replace("-", "−"));
   };
-  const columns = attributes.map(({ name }, at) => h("th", { scope: "col" }, named ? name : String(at + 1)));
+  const columns = attributes.map(({ name }, at) =>
+    h(
+      "th",
+      { scope: "col" },
+      h("span", { class: "number" }, `${String(at + 1)} `),
+      h("span", { class: named ? "name" : "unseen" }, name),
+    ),
+  );
   const rows = attributes.map(({ name }, row) =>
     h(
       "tr",
       {},
-      h("th", { scope: "row" }, named ? name : `${String(row + 1)}. ${name}`),
+      h("th", { scope: "row" }, `${String(row + 1)}.\u00a0${name}`),
       attributes.map((_, column) => cell(correlation(result, row, column))),
     ),
   );
   const map = scrolling("Correlations", h("thead", {}, h("tr", {}, h("td"), columns)), h("tbody", {}, rows));
   map.classList.add("heat");
+  map.classList.toggle("named", named);
   return card(
     "How the values move together",
     map,

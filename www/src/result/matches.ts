@@ -1,4 +1,4 @@
-import type { Matches } from "tpdm";
+import type { Matches, Round } from "tpdm";
 import { type Child, h } from "../ui/dom";
 import { count, counted, figure } from "../ui/format";
 import { paged } from "../ui/pager";
@@ -8,7 +8,7 @@ const ROWS_PER_PAGE = 60;
 
 /** The rows that match. `ownRow` is the viewer's own contribution to the round, if she has one. */
 export function matchesCard(
-  { matches, distances, contributors }: Matches & { contributors: number },
+  { matches, distances, contributors, round }: Matches & { contributors: number; round: Round },
   ownRow?: number,
 ): HTMLElement {
   const chip = (row: number): Child => {
@@ -18,7 +18,8 @@ export function matchesCard(
       { class: row === ownRow && "own" },
       `Row ${count(row)}`,
       row === ownRow && " (you)",
-      distance !== undefined && h("span", { class: "hint" }, ` at ${figure(distance)}`),
+      distance !== undefined &&
+        h("span", { class: "hint" }, ` at ${figure(distance, Number(round.attributes[0]?.step) / 1000)}`),
     );
   };
   const you =

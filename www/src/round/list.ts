@@ -33,10 +33,15 @@ export function tile(href: string, title: Child, badges: Child, summary: string)
   );
 }
 
-export function tiles<T>(items: readonly T[], render: (item: T) => HTMLElement, ifNone: string): HTMLElement {
+export function tiles<T>(
+  items: readonly T[],
+  render: (item: T) => HTMLElement,
+  ifNone: string,
+  perPage = 60,
+): HTMLElement {
   return items.length === 0
     ? empty(ifNone)
-    : paged(items, (page) => h("ul", { class: "tiles" }, page.map(render)), 12);
+    : paged(items, (page) => h("ul", { class: "tiles" }, page.map(render)), perPage);
 }
 
 export function roundList(

@@ -24,11 +24,12 @@ export function termsCard(round: Round, status: RoundStatus): HTMLElement {
     facts([
       ["Buyers learn", whatBuyersLearn(round)],
       ...(round.service === "matching" ? [["Query budget", budget(round, status.queries)] as const] : []),
-      ["Reward", `${counted(round.reward, "credit")} for each contribution under the seal.`],
+      ["Reward", `${counted(round.reward, "credit")} for each contribution, once the round is sealed.`],
       [
         "Contributors",
-        count(status.contributors) +
-          (isOpen ? ` so far. With fewer than ${count(round.leastContributors)}, nothing is decrypted.` : ""),
+        isOpen
+          ? `At least ${count(round.leastContributors)}, or nothing is decrypted.`
+          : count(status.contributors),
       ],
       ...(isOpen ? [["Closes", moment(round.closesAt)] as const] : []),
       ["Keys erased", moment(round.erasesAt)],

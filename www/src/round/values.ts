@@ -90,7 +90,7 @@ class ValueInput {
       fill(this.#feedback, message);
       this.input.ariaInvalid = String(value === "" && message !== "");
       this.#slider?.classList.toggle("unset", value === "");
-      if (this.#slider && value !== "") this.#slider.value = value;
+      if (this.#slider) this.#slider.value = value || valueAt(this.attribute, 0.5);
     }
     return value !== "";
   }

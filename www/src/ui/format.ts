@@ -1,8 +1,7 @@
 // Numbers, dates and messages, as people read them.
 
 const COUNT = new Intl.NumberFormat("en");
-const FIGURE = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
-const LARGE_FIGURE = new Intl.NumberFormat("en", { maximumFractionDigits: 1 });
+
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export function count(value: number): string {
@@ -14,9 +13,10 @@ export function counted(value: number, one: string, many = `${one}s`): string {
   return `${count(value)} ${value === 1 ? one : many}`;
 }
 
-/** A measurement, rounded for the eye. Downloads keep every digit. */
-export function figure(value: number): string {
-  return (Math.abs(value) >= 1000 ? LARGE_FIGURE : FIGURE).format(value).replace("-", "−");
+/** A measurement, rounded for the eye to the digits of `resolution`. Downloads keep every digit. */
+export function figure(value: number, resolution: number): string {
+  const maximumFractionDigits = Math.max(0, Math.min(20, -Math.floor(Math.log10(resolution) + 1e-9)));
+  return value.toLocaleString("en", { maximumFractionDigits }).replace(/^-0$/, "0").replace("-", "−");
 }
 
 /** Rounded down, so that a chance is never overstated. */

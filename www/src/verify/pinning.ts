@@ -50,7 +50,7 @@ export function keysNotice({ fingerprints }: CheckedRecord, market: MarketFile |
   });
   if (!market) {
     const advice =
-      "Anyone could have made this record by playing both holders. Compare these two fingerprints with the ones that the market publishes, or choose its market file above.";
+      "Anyone could have made this record by playing both provider and center. Compare these two fingerprints with the ones that the market publishes, or choose its market file above.";
     return notice("warning", "The keys are not pinned", paragraph(advice), shown);
   }
   if (market.center.key === fingerprints.center && market.provider.key === fingerprints.provider) {
