@@ -1,0 +1,102 @@
+import { once } from "node:events";
+import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { extname, join } from "node:path";
+import { launch, pagesFlags } from "../support/demo.js";
+import { expect, test as base } from "./support/fixtures.js";
+import { DIAGONAL, Operator, tpdm } from "./support/operator.js";
+import { expectUsable } from "./support/usable.js";
+import { IN_FULL } from "./support/visitor.js";
+
+const HOLDERS = ["center", "provider"];
+const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+
+/** A plain file host, which sets no security header of its own. */
+async function serveFiles(folder) {
+  const server = createServer(async (request, response) => {
+    const { pathname } = new URL(request.url, "http://localhost");
+    const contents = await readFile(join(folder, pathname)).catch(() => undefined);
+    response.writeHead(contents ? 200 : 404, {
+      "content-type": TYPES[extname(pathname)] ?? "application/octet-stream",
+    });
+    response.end(contents);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const stop = () => new Promise((stopped) => server.close(stopped).closeAllConnections());
+  return { address: `127.0.0.1:${server.address().port}`, stop };
+}
+
+const test = base.extend({
+  // A real market of two processes, whose pages are below a path on a third origin.
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+  hosted: async ({}, use) => {
+    const dir = await mkdtemp(join(tmpdir(), "tpdm-hosted-"));
+    const host = await serveFiles(join(dir, "public"));
+    const running = [host];
+    const as = (holder) => [holder, "--dir", join(dir, holder)];
+    try {
+      const freePorts = await Promise.all(HOLDERS.map(() => serveFiles(dir)));
+      for (const [at, holder] of HOLDERS.entries()) {
+        await freePorts[at].stop();
+        await tpdm(...as(holder), "init", "--listen", freePorts[at].address);
+        const config = join(dir, holder, "config.toml");
+        await writeFile(
+          config,
+          (await readFile(config, "utf8")).replace("origins = []", `origins = ["http://${host.address}"]`),
+        );
+      }
+      for (const [holder, other] of [HOLDERS, HOLDERS.toReversed()]) {
+        await tpdm(...as(holder), "pair", join(dir, other, `${other}.json`));
+        running.push(await launch([...as(holder), "serve"], /listening/));
+      }
+      const operator = new Operator({ dir, url: `http://${host.address}/some/path/` });
+      await tpdm("pages", join(dir, "public/some/path"), "--market", operator.marketFile, ...pagesFlags);
+      await use(operator);
+    } finally {
+      await Promise.all(running.map(({ stop }) => stop()));
+      await rm(dir, { recursive: true });
+    }
+  },
+});
+
+test("exported pages work from a third origin, under their policy, and call nobody else", async ({
+  hosted,
+  newVisitor,
+}) => {
+  const visitor = await newVisitor(hosted);
+  const [{ page }, sent] = [visitor, visitor.record()];
+  const openings = {
+    index: "Who sees what",
+    contribute: "No round is open",
+    buy: "No round has been sealed yet",
+    board: "The board is empty",
+    verify: "Drop a record here",
+    account: "I have an invitation",
+  };
+  for (const [name, text] of Object.entries(openings)) {
+    await visitor.goTo(name);
+    await visitor.sees(text);
+    await expect(page.locator('meta[http-equiv="Content-Security-Policy"]')).toHaveAttribute(
+      "content",
+      /^default-src 'none'/,
+    );
+    await expect(page.getByText(/Demo:|as a guest/), "only the demo offers these").toHaveCount(0);
+    if (name !== "index") await expectUsable(page, `empty-${name}`);
+  }
+
+  const round = await hosted.open({ rows: DIAGONAL });
+  await visitor.join("contribute", round);
+  await visitor.contribute([10, 0, 5]);
+  await expect(visitor.button("Close the round and query it")).toHaveCount(0);
+  await hosted.close(round);
+  await visitor.goTo("buy", round);
+  await visitor.query([10, 0, 5], 1);
+  await visitor.sees(IN_FULL);
+  expect(page.workers().length, "the cryptography runs in a worker").toBeGreaterThan(0);
+
+  const origins = (urls) => new Set(urls.map((url) => new URL(url).origin));
+  expect(origins(sent.map(({ url }) => url))).toEqual(
+    origins([hosted.url, ...HOLDERS.map((holder) => hosted.market[holder].url)]),
+  );
+});

@@ -1,0 +1,100 @@
+// What the center's operator does, through the real commands.
+import { execFile } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { binary } from "../../support/demo.js";
+
+export async function tpdm(...args) {
+  return JSON.parse((await promisify(execFile)(binary, ["--json", ...args])).stdout);
+}
+
+export const RATINGS = ["Tea", "Coffee", "Cocoa"].map((name) => ({ name, min: 0, max: 10 }));
+
+/** Ten people, whose rows are (0, 0, 0) up to (9, 9, 9). */
+export const DIAGONAL = Array.from({ length: 10 }, (_, at) => [at, at, at]);
+
+const toml = (fields) =>
+  Object.entries(fields)
+    .map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`)
+    .join("");
+
+export class Operator {
+  /** `dir` holds both holders' folders, and `url` is where the pages are. */
+  constructor({ dir, url }) {
+    Object.assign(this, { dir, url, marketFile: join(dir, "center", "market.json") });
+    this.market = JSON.parse(readFileSync(this.marketFile, "utf8"));
+  }
+
+  center(...args) {
+    return tpdm("center", "--dir", join(this.dir, "center"), ...args);
+  }
+
+  newPath(ending) {
+    return join(this.dir, `${randomUUID()}.${ending}`);
+  }
+
+  async write(ending, contents) {
+    const path = this.newPath(ending);
+    await writeFile(path, contents);
+    return path;
+  }
+
+  async invite(name = `person-${randomUUID().slice(0, 8)}`) {
+    const [{ invitation }] = (await this.center("invite", name)).invitations;
+    return { name, invitation, password: `secret ${randomUUID()}` };
+  }
+
+  /** Opens a round, by default for matching on three ratings, and contributes `rows` to it. */
+  async open({ attributes = RATINGS, rows = [], ...terms } = {}) {
+    const title = `Hot drinks ${randomUUID().slice(0, 4)}`;
+    const head = toml({ title, service: "matching", least_contributors: 10, reward: 3, ...terms });
+    const plan = [head, ...attributes.map(toml)].join("[[attributes]]\n");
+    const round = await this.center("open", await this.write("toml", plan));
+    if (rows.length > 0) await this.#contribute(round, attributes, rows);
+    return round;
+  }
+
+  close(round) {
+    return this.center("close", round.id);
+  }
+
+  async sealed(plan = {}) {
+    return this.close(await this.open({ rows: DIAGONAL, ...plan }));
+  }
+
+  async status(round) {
+    return (await this.center("list")).rounds.find(({ id }) => id === round.id);
+  }
+
+  async #contribute(round, attributes, rows) {
+    const [names, out] = [rows.map(() => `generated-${randomUUID()}`), this.newPath("csv")];
+    await this.center(
+      "import",
+      await this.write("csv", ["name", ...names].join("\n")),
+      "--tokens",
+      "--out",
+      out,
+    );
+    const tokens = (await readFile(out, "utf8"))
+      .trim()
+      .split("\n")
+      .slice(1)
+      .map((line) => line.split(",")[1]);
+    const header = ["token", ...attributes.map(({ name }) => `"${name.replaceAll('"', '""')}"`)];
+    const table = [header, ...rows.map((row, at) => [tokens[at], ...row])].map((cells) => cells.join(","));
+    const file = await this.write("csv", table.join("\n"));
+    await tpdm(
+      "contribute",
+      round.id,
+      "--file",
+      file,
+      "--market",
+      this.marketFile,
+      "--state",
+      this.newPath("state"),
+    );
+  }
+}
