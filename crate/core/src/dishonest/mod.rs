@@ -2,13 +2,13 @@
 
 mod sandbox;
 
-use ark_bls12_381::Fq;
+use tpdm_curve::Fq;
 
 pub use self::sandbox::{Sale, Sandbox, offer};
 use crate::Rng;
 use crate::primitives::dlog::multiple;
-use crate::primitives::group::{Element, G1, Gt, Scalar, random_scalar};
-use crate::primitives::pairing::Prepared;
+use crate::primitives::group::{Prepared, Element, G1, Gt, Scalar, random_scalar};
+
 use crate::primitives::{codec::Reader, random_bytes};
 use crate::protocol::AccountId;
 use crate::protocol::credential::Credential;

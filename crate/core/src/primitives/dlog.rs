@@ -5,8 +5,7 @@
 
 use std::collections::HashMap;
 
-use ark_ec::ScalarMul;
-use ark_ff::AdditiveGroup;
+
 
 use super::group::{Element, G1, Gt, Scalar, fingerprint};
 
@@ -37,7 +36,7 @@ impl Searchable for Gt {
 pub fn logarithms<E: Searchable>(targets: &[E], bound: u64) -> Option<Vec<u64>> {
     let mut found = vec![0; targets.len()];
     let mut open: Vec<_> = targets.iter().map(|target| E::Sum::from(*target)).enumerate().collect();
-    let (mut table, mut table_end) = (HashMap::new(), E::Sum::ZERO);
+    let (mut table, mut table_end) = (HashMap::new(), E::Sum::default());
     let (mut stride, mut searched) = (0, 0);
     while !open.is_empty() {
         if searched > bound {
@@ -49,7 +48,7 @@ pub fn logarithms<E: Searchable>(targets: &[E], bound: u64) -> Option<Vec<u64>> 
             table.insert(key, (filled + at) as u32);
             false
         });
-        let back = E::from_sum(-table_end);
+        let back = E::from_sum(table_end).negated();
         let steps = (stride / open.len() as u64).max(1).min((bound - searched) / stride + 1);
         open.retain_mut(|(target, position)| {
             !step(position, back, steps, |at, key| {
@@ -73,11 +72,11 @@ fn step<E: Searchable>(
     (0..count).step_by(BLOCK as usize).any(|start| {
         let advance = |_| {
             let here = *position;
-            *position += by;
+            E::accumulate(position, &by);
             here
         };
         let block: Vec<_> = (start..count.min(start + BLOCK)).map(advance).collect();
-        let block = E::Sum::batch_convert_to_mul_base(&block);
+        let block = E::from_sums(&block);
         block.iter().zip(start..).any(|(element, at)| visit(at, element.key()))
     })
 }

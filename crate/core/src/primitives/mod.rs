@@ -6,7 +6,7 @@ pub mod dlog;
 pub mod group;
 pub mod linear_proof;
 pub mod merkle;
-pub mod pairing;
+
 pub mod signing;
 pub mod transcript;
 pub mod value_proof;

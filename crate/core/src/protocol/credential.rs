@@ -8,14 +8,14 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ark_ff::Zero;
+use tpdm_curve::Uncleared;
 use zeroize::Zeroizing;
 
 use super::round::Round;
 use super::{AccountId, Pseudonym};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Element, G1, G2, Scalar, hash_to_g1, random_scalar, random_weight};
-use crate::primitives::pairing::Prepared;
+use crate::primitives::group::{Prepared, Element, G1, G2, Scalar, Gt,  random_scalar, random_weight};
+
 use crate::{Check, Error, Party, Result, Rng};
 
 const PSEUDONYM_TAG: &[u8] = b"TPDM-v1-pseudonym_BLS12381G1_XMD:SHA-256_SSWU_RO_";
@@ -34,7 +34,7 @@ impl IssuerKeys {
     fn balance(&self, sigma: G1, first: G1, second: G1) -> bool {
         let prepared =
             self.prepared.get_or_init(|| Prepared::new(&[-G2::base(), self.p1, self.p2]));
-        prepared.pair(&[sigma, first, second]).is_zero()
+        prepared.pair(&[sigma, first, second]) == Gt::identity()
     }
 
     pub fn verify(&self) -> Result<()> {
@@ -67,7 +67,7 @@ impl Issuer {
             out.elements(&[pid1]).bytes(&mask(round, pid1, sk1, account.0));
         });
         let pseudonym = Pseudonym(std::array::from_fn(|at| bytes[at]));
-        let sk2 = pseudonym.hashed(round).times(self.0[1]);
+        let sk2 = Uncleared::combine(&[pseudonym.hashed(round)], &self.0[1..]);
         Credential { pseudonym, keys: Zeroizing::new([sk1, sk2]) }
     }
 
@@ -85,8 +85,8 @@ fn mask(round: &Round, pid1: G1, shared: G1, bytes: [u8; 32]) -> [u8; 32] {
 
 impl Pseudonym {
     /// `Q`.
-    pub(crate) fn hashed(&self, round: &Round) -> G1 {
-        hash_to_g1(PSEUDONYM_TAG, &[&round.id().0[..], &self.0].concat())
+    pub(crate) fn hashed(&self, round: &Round) -> Uncleared {
+ Uncleared::new(PSEUDONYM_TAG, &[&round.id().0[..], &self.0].concat())
     }
 
     /// `PID1`, whose subgroup check the caller still owes.
@@ -100,7 +100,7 @@ impl Pseudonym {
 #[derive(Clone, Copy)]
 pub(crate) struct Signer {
     pub pid1: G1,
-    hashed: G1,
+    hashed: Uncleared,
     digest: Scalar,
 }
 
@@ -115,7 +115,7 @@ impl Signer {
     pub fn all_signed(round: &Round, signers: &[Self], weights: &[Scalar], sigma: G1) -> bool {
         let (pid1s, hashed): (Vec<_>, Vec<_>) = signers.iter().map(|s| (s.pid1, s.hashed)).unzip();
         let scaled: Vec<_> = signers.iter().zip(weights).map(|(s, w)| s.digest * w).collect();
-        let (first, second) = (G1::combine(&pid1s, weights), G1::combine(&hashed, &scaled));
+        let (first, second) = (G1::combine(&pid1s, weights), Uncleared::combine(&hashed, &scaled));
         round.terms().issuer.balance(sigma, first, second)
     }
 }

@@ -13,10 +13,10 @@ use super::seal::write_proof;
 use super::submission::Row;
 use super::unmasking::UnlockedQuery;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Element, G1, G2, Gt, Scalar};
+use crate::primitives::group::{Prepared, Element, G1, G2, Gt, Scalar};
 use crate::primitives::linear_proof::{LinearProof, Relation};
 use crate::primitives::merkle::{self, Tree};
-use crate::primitives::pairing::Prepared;
+
 use crate::primitives::{Hash, transcript::Transcript};
 use crate::{Check, Party, Result, Rng};
 

@@ -19,8 +19,8 @@ pub fn prove_rows(
 ) -> Result<Vec<u8>> {
     let mut aggregate = <G1 as Element>::Sum::default();
     for (_, submission) in rows {
-        aggregate +=
-            G1::parse(&submission.sigma).ok_or(Error::Malformed("a stored row is damaged"))?;
+        let sigma = G1::parse(&submission.sigma).ok_or(Error::Malformed("a stored row is damaged"))?;
+ G1::accumulate(&mut aggregate, &sigma);
     }
     let indexes: Vec<_> = rows.iter().map(|(listing, _)| listing.index).collect();
     Ok(encode(Kind::Rows, |out| {

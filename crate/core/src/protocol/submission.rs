@@ -1,15 +1,14 @@
 //! A submission: `PID ‖ R ‖ A ‖ π ‖ σ`, with `R = ρ·G` and `A_s = a_s·G + ρ·X_s`.
 
-use ark_ec::ScalarMul;
-use ark_ff::AdditiveGroup;
 use sha2::{Digest as _, Sha256};
+use tpdm_curve::{from_uncompressed, uncompressed};
 
 use super::credential::Credential;
 use super::round::Round;
 use super::{Digest, Pseudonym, RoundId};
 use crate::primitives::Hash;
 use crate::primitives::codec::{HEADER_LEN, Kind, Reader, Writer, decode, encode, scalar_bytes};
-use crate::primitives::group::{Element, G1, Scalar, from_uncompressed, uncompressed};
+use crate::primitives::group::{Element, G1, Scalar};
 use crate::primitives::value_proof::{Part, Statement, ValueProof};
 use crate::{Error, Result};
 
@@ -20,8 +19,8 @@ pub struct Row(pub(crate) Vec<G1>);
 impl Row {
     pub(crate) fn encrypt(round: &Round, plaintexts: &[Scalar], rho: Scalar) -> Self {
         let keys = round.slot_keys().iter().zip(plaintexts);
-        let masked = keys.map(|(key, value)| G1::combine(&[G1::base(), *key], &[*value, rho]));
-        Self(masked.chain([G1::base().times(rho)]).collect())
+        let masked = keys.map(|(key, value)| G1::weighted_sum(&[G1::base(), *key], &[*value, rho]));
+        Self(G1::from_sums(&masked.chain([G1::weighted_sum(&[G1::base()], &[rho])]).collect::<Vec<_>>()))
     }
 
     /// `R`.
@@ -36,11 +35,11 @@ impl Row {
 
     /// Adds rows up, slot by slot.
     pub fn sum<'a>(round: &Round, rows: impl IntoIterator<Item = &'a Row>) -> Self {
-        let mut sums = vec![<G1 as Element>::Sum::ZERO; round.terms().slots() + 1];
+        let mut sums = vec![<G1 as Element>::Sum::default(); round.terms().slots() + 1];
         for row in rows {
-            sums.iter_mut().zip(&row.0).for_each(|(sum, point)| *sum += point);
+            sums.iter_mut().zip(&row.0).for_each(|(sum, point)| G1::accumulate(sum, point));
         }
-        Self(ScalarMul::batch_convert_to_mul_base(&sums))
+        Self(G1::from_sums(&sums))
     }
 
     pub(crate) fn encoded_len(round: &Round) -> usize {
@@ -63,7 +62,9 @@ impl Row {
 
     /// The form for a holder's own store, which is quick to read back.
     pub fn to_stored(&self) -> Vec<u8> {
-        encode(Kind::StoredRow, |out| self.0.iter().for_each(|p| _ = out.bytes(&uncompressed(p))))
+        let mut bytes = encode(Kind::StoredRow, |_| ());
+        self.0.iter().for_each(|point| uncompressed(point, &mut bytes));
+        bytes
     }
 
     /// Reads [`Row::to_stored`]. It checks no subgroup, so it is not for bytes from anyone else.

@@ -4,8 +4,8 @@ use super::*;
 use crate::dishonest::{self, point_of_order_three};
 use crate::primitives::codec::Writer;
 use crate::primitives::dlog::{logarithms, multiple};
-use crate::primitives::group::{Element, G1, G2, Scalar};
-use crate::primitives::pairing::Prepared;
+use crate::primitives::group::{Prepared, Element, G1, G2, Scalar};
+
 use crate::protocol::AccountId;
 use crate::protocol::answer::{Answer, decrypt};
 use crate::protocol::credential::Credential;
@@ -108,7 +108,7 @@ fn a_guess_of_the_account_cannot_be_confirmed() {
     let confirms = |shared: &[u8]| {
         let pairings = Prepared::new(&[-G2::base(), p1]);
         G1::parse(shared).is_some_and(|shared| {
-            ark_ff::Zero::is_zero(&pairings.pair(&[shared, point(&pseudonym.0)]))
+            pairings.pair(&[shared, point(&pseudonym.0)]) == crate::primitives::group::Gt::identity()
         })
     };
     // The guesser is even handed the 16 bytes of r·P0 that a 32-byte mask would not cover.
