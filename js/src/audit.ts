@@ -1,6 +1,6 @@
 // Drives the WASM module's audit: fetches each step's evidence, and spreads the steps over workers.
 import { witness } from "./board.js";
-import { type Bytes, fromHex } from "./bytes.js";
+import type { Bytes } from "./bytes.js";
 import { collect } from "./buy.js";
 import type { Context, Verified } from "./context.js";
 import { Engine } from "./engine.js";
@@ -59,9 +59,7 @@ export async function audit(context: Context, purchase: Purchase, options: Audit
   const { handle, steps, head, checkpoint } = await engine.call(
     "beginAudit",
     round,
-    seal,
-    fromHex(purchase.query?.bytes ?? ""),
-    outcome,
+    purchase, seal, outcome,
     sample,
   );
 

@@ -11,13 +11,16 @@ export interface Verified extends Signed {
   terms: Round;
 }
 
+const SAFE_URL = /^(https:\/\/[^/]|http:\/\/(localhost|127(\.\d+){3}|\[::1\])(:\d+)?(\/|$))/;
+
 /** The center's key followed by the provider's. */
 export function pinnedKeys(file: MarketFile): Bytes {
   const { version, center, provider } = Object(file) as Partial<MarketFile>;
   demand(center !== undefined && provider !== undefined, "a market file has a `center` and a `provider`");
   if (version !== 1) throw new TpdmError("unsupported_version", "the market file is not of version 1");
-  for (const { url } of [center, provider])
-    demand(/^https?:\/\/[^/]/.test(url), "a holder's `url` must begin with http:// or https://");
+  for (const { url } of [center, provider]) {
+    demand(SAFE_URL.test(url), "a holder's `url` must begin with https://, or with http:// on loopback");
+  }
   demand(center.key !== provider.key, "the center and the provider must have different keys");
   return fromHex(hex("center.key", center.key, 32) + hex("provider.key", provider.key, 32));
 }

@@ -123,12 +123,11 @@ export const operations = {
 
   beginAudit(
     round: Signed,
-    seal: Bytes,
-    query: Bytes,
-    outcome: Bytes,
+    purchase: Purchase, seal: Bytes, outcome: Bytes,
     sample: number,
   ): { handle: number; steps: number; head: Bytes; checkpoint: Bytes | undefined } {
-    const begun = new wasm.Audit(round.keys, round.bytes, seal, query, outcome, sample);
+    const query = fromHex(purchase.query?.bytes ?? "");
+const begun = new wasm.Audit(open(round), ...ticketOf(purchase), seal, query, outcome, sample);
     return {
       handle: keep(begun),
       steps: begun.steps(),

@@ -53,7 +53,8 @@ macro_rules! curve {
 
             const COEFF_A: $field = $convert(<$ark>::COEFF_A);
             const COEFF_B: $field = $convert(<$ark>::COEFF_B);
-            const GENERATOR: Affine<Self> = Affine::new_unchecked($convert(<$ark>::GENERATOR.x), $convert(<$ark>::GENERATOR.y));
+            const GENERATOR: Affine<Self> =
+                Affine::new_unchecked($convert(<$ark>::GENERATOR.x), $convert(<$ark>::GENERATOR.y));
 
             fn mul_by_a(_: $field) -> $field {
                 <$field>::ZERO
@@ -110,7 +111,8 @@ macro_rules! curve {
             }
 
             fn in_subgroup(&self) -> bool {
-                let multiple = (0..Self::SHIFT).fold(self.into_group(), |sum, _| times_abs_x::<Self>(&sum));
+                let multiple =
+                    (0..Self::SHIFT).fold(self.into_group(), |sum, _| times_abs_x::<Self>(&sum));
                 multiple == self.shifted().into_group()
             }
 
@@ -177,7 +179,10 @@ impl Curve for G2Config {
             let twist = Fq2::ONE / Fq12Config::FROBENIUS_COEFF_FP12_C1[1];
             [twist.square(), -twist.square() * twist]
         });
-        G2::new_unchecked(*x.conjugate_in_place() * FACTORS[0], *y.conjugate_in_place() * FACTORS[1])
+        G2::new_unchecked(
+            *x.conjugate_in_place() * FACTORS[0],
+            *y.conjugate_in_place() * FACTORS[1],
+        )
     }
 
     fn square_root(square: Fq2) -> Option<Fq2> {

@@ -90,8 +90,10 @@ impl Fp2Config for Fq2Config {
     type Fp = Fq;
 
     const NONRESIDUE: Fq = fq(ark::Fq2Config::NONRESIDUE);
-    const FROBENIUS_COEFF_FP2_C1: &[Fq] =
-        &[fq(ark::Fq2Config::FROBENIUS_COEFF_FP2_C1[0]), fq(ark::Fq2Config::FROBENIUS_COEFF_FP2_C1[1])];
+    const FROBENIUS_COEFF_FP2_C1: &[Fq] = &[
+        fq(ark::Fq2Config::FROBENIUS_COEFF_FP2_C1[0]),
+        fq(ark::Fq2Config::FROBENIUS_COEFF_FP2_C1[1]),
+    ];
 
     // u² = −1.
     fn mul_fp_by_nonresidue_in_place(value: &mut Fq) -> &mut Fq {
@@ -127,5 +129,6 @@ impl Fp12Config for Fq12Config {
         let ark::Fq6 { c0, c1, c2 } = ark::Fq12Config::NONRESIDUE;
         ark_ff::Fp6::new(fq2(c0), fq2(c1), fq2(c2))
     };
-    const FROBENIUS_COEFF_FP12_C1: &[Fq2] = &all_fq2::<12>(ark::Fq12Config::FROBENIUS_COEFF_FP12_C1);
+    const FROBENIUS_COEFF_FP12_C1: &[Fq2] =
+        &all_fq2::<12>(ark::Fq12Config::FROBENIUS_COEFF_FP12_C1);
 }

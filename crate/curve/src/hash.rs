@@ -30,15 +30,22 @@ pub(crate) fn map_to_isogenous(u: Fq) -> (Fq, Fq) {
     let gx1 = (x1.square() + A) * x1 + B;
     // If gx1 has no root, this is one of −gx1; and g(Zu²·x1) = (Zu²)³·gx1.
     let root = kernel::root(&gx1);
-    let (x, y) = if root.square() == gx1 { (x1, root) } else { (zu2 * x1, zu2 * u * root * *ROOT_OF_MINUS_Z) };
+    let (x, y) = if root.square() == gx1 {
+        (x1, root)
+    } else {
+        (zu2 * x1, zu2 * u * root * *ROOT_OF_MINUS_Z)
+    };
     (x, if y.into_bigint().is_odd() == u.into_bigint().is_odd() { y } else { -y })
 }
 
 /// The 11-isogeny, into Jacobian coordinates so that it needs no inversion.
 fn isogeny((x, y): (Fq, Fq)) -> Projective<G1Config> {
     let map = ark::g1::Config::ISOGENY_MAP;
-    let [x_num, x_den, y_num, y_den] = [map.x_map_numerator, map.x_map_denominator, map.y_map_numerator, map.y_map_denominator]
-        .map(|coefficients| coefficients.iter().rfold(Fq::ZERO, |sum, coefficient| sum * x + fq(*coefficient)));
+    let [x_num, x_den, y_num, y_den] =
+        [map.x_map_numerator, map.x_map_denominator, map.y_map_numerator, map.y_map_denominator]
+            .map(|coefficients| {
+                coefficients.iter().rfold(Fq::ZERO, |sum, coefficient| sum * x + fq(*coefficient))
+            });
     let z = x_den * y_den;
     Projective::new_unchecked(x_num * y_den * z, y * y_num * x_den * z.square(), z)
 }
@@ -57,7 +64,8 @@ impl Uncleared {
     /// Hashes a message under a domain separation tag.
     pub fn new(tag: &[u8], message: &[u8]) -> Self {
         let hasher = <DefaultFieldHasher<Sha256> as HashToField<Fq>>::new(tag);
-        let [mut sum, second] = hasher.hash_to_field::<2>(message).map(|u| isogeny(map_to_isogenous(u)));
+        let [mut sum, second] =
+            hasher.hash_to_field::<2>(message).map(|u| isogeny(map_to_isogenous(u)));
         G1::merge(&mut sum, &second);
         Self(G1::from_sum(sum))
     }
@@ -65,7 +73,10 @@ impl Uncleared {
     /// `Σ scalars[i] · hash[i]` of the finished hashes. Whatever the sum gets wrong lies outside G1,
     /// and is cleared with the rest.
     pub fn combine(hashes: &[Self], scalars: &[Scalar]) -> G1 {
-        clear_cofactor(&G1::weighted_sum(&hashes.iter().map(|hash| hash.0).collect::<Vec<_>>(), scalars))
+        clear_cofactor(&G1::weighted_sum(
+            &hashes.iter().map(|hash| hash.0).collect::<Vec<_>>(),
+            scalars,
+        ))
     }
 }
 

@@ -56,9 +56,14 @@ fn used(parts: &[u128; 4]) -> &[u128] {
 
 pub fn weighted_sum<E: Element>(elements: &[E], scalars: &[Scalar]) -> E::Sum {
     assert_eq!(elements.len(), scalars.len());
-    let parts = Zeroizing::new(scalars.iter().map(|scalar| split(scalar, E::SHIFT)).collect::<Vec<_>>());
+    let parts =
+        Zeroizing::new(scalars.iter().map(|scalar| split(scalar, E::SHIFT)).collect::<Vec<_>>());
     let terms: usize = parts.iter().map(|parts| used(parts).len()).sum();
-    if terms < BUCKETS_FROM { with_tables(elements, &parts) } else { with_buckets(elements, &parts) }
+    if terms < BUCKETS_FROM {
+        with_tables(elements, &parts)
+    } else {
+        with_buckets(elements, &parts)
+    }
 }
 
 /// The non-zero digits of a signed sliding window, each odd, with their positions.
@@ -77,7 +82,8 @@ fn sparse_digits(mut value: u128, window: u32, mut digit: impl FnMut(usize, i32)
 
 fn with_tables<E: Element>(elements: &[E], parts: &[[u128; 4]]) -> E::Sum {
     // A table for a small scalar would cost more than it saves.
-    let window = |parts: &[u128; 4]| if used(parts).len() > 1 || parts[0] >> 32 != 0 { WINDOW } else { 2 };
+    let window =
+        |parts: &[u128; 4]| if used(parts).len() > 1 || parts[0] >> 32 != 0 { WINDOW } else { 2 };
     let mut multiples = Vec::new();
     for (element, _) in elements.iter().zip(parts).filter(|(_, parts)| window(parts) == WINDOW) {
         let (mut multiple, mut twice) = (E::Sum::from(*element), E::Sum::from(*element));
@@ -104,14 +110,17 @@ fn with_tables<E: Element>(elements: &[E], parts: &[[u128; 4]]) -> E::Sum {
             sparse_digits(*part, window, |position, digit| {
                 let needed = additions.len().max(position + 1);
                 additions.resize(needed, Vec::new());
-                additions[position].push((start as u32 + digit.unsigned_abs() / 2) | (u32::from(digit < 0) << 31));
+                additions[position]
+                    .push((start as u32 + digit.unsigned_abs() / 2) | (u32::from(digit < 0) << 31));
             });
         }
     }
     let mut sum = E::Sum::default();
     for entries in additions.iter().rev() {
         E::double(&mut sum);
-        entries.iter().for_each(|entry| add_signed(&mut sum, &table[(entry << 1 >> 1) as usize], entry >> 31 == 1));
+        entries.iter().for_each(|entry| {
+            add_signed(&mut sum, &table[(entry << 1 >> 1) as usize], entry >> 31 == 1)
+        });
     }
     sum
 }
@@ -135,7 +144,9 @@ fn with_buckets<E: Element>(elements: &[E], parts: &[[u128; 4]]) -> E::Sum {
             let low = *rest as usize % (1 << window);
             let negative = low > buckets.len();
             *rest = (*rest >> window) + u128::from(negative);
-            let Some(at) = if negative { (1 << window) - low } else { low }.checked_sub(1) else { continue };
+            let Some(at) = if negative { (1 << window) - low } else { low }.checked_sub(1) else {
+                continue;
+            };
             match &mut buckets[at] {
                 Some(bucket) => add_signed(bucket, base, negative),
                 empty => *empty = Some(if negative { base.negated() } else { *base }.into()),

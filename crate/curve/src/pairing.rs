@@ -38,7 +38,8 @@ impl Prepared {
     /// `Σ e(points[i], self[i])`.
     pub fn pair(&self, points: &[G1]) -> Gt {
         assert_eq!(points.len(), self.0.len());
-        let pairs: Vec<_> = points.iter().zip(&self.0).filter(|(p, q)| !p.is_zero() && !q.infinity).collect();
+        let pairs: Vec<_> =
+            points.iter().zip(&self.0).filter(|(p, q)| !p.is_zero() && !q.infinity).collect();
         let (mut f, mut step) = (Fq12::ONE, 0);
         for bit in (0..63).rev() {
             kernel::square12(&mut f);

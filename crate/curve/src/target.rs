@@ -26,7 +26,8 @@ impl Element for Gt {
     const SHIFT: usize = 1;
 
     fn base() -> Self {
-        static BASE: LazyLock<Gt> = LazyLock::new(|| Prepared::new(&[G2::base()]).pair(&[G1::base()]));
+        static BASE: LazyLock<Gt> =
+            LazyLock::new(|| Prepared::new(&[G2::base()]).pair(&[G1::base()]));
         *BASE
     }
 
@@ -60,7 +61,9 @@ impl Element for Gt {
 
     // The highest coefficient comes first, as in a point of G2.
     fn write(&self, out: &mut Vec<u8>) {
-        for part in [&self.0.c1, &self.0.c0].into_iter().flat_map(|half| [&half.c2, &half.c1, &half.c0]) {
+        for part in
+            [&self.0.c1, &self.0.c0].into_iter().flat_map(|half| [&half.c2, &half.c1, &half.c0])
+        {
             write_fq(&part.c1, out);
             write_fq(&part.c0, out);
         }

@@ -41,7 +41,15 @@ fn field_elements() -> Vec<ark::Fq> {
     let (mut below_p, top) = (ark::Fq::MODULUS, ark::Fq::MODULUS.0[5]);
     below_p.0[0] -= 1;
     let full = |last| BigInt([!0, !0, !0, !0, !0, last]);
-    let edges = [BigInt::zero(), BigInt::one(), below_p, full(top - 1), full((1 << 60) - 1), full(0), BigInt([0, 0, 0, 0, 0, top])];
+    let edges = [
+        BigInt::zero(),
+        BigInt::one(),
+        below_p,
+        full(top - 1),
+        full((1 << 60) - 1),
+        full(0),
+        BigInt([0, 0, 0, 0, 0, top]),
+    ];
     let rng = &mut StdRng::seed_from_u64(1);
     edges.into_iter().map(ark::Fq::new_unchecked).chain((0..150).map(|_| random(rng))).collect()
 }
@@ -59,18 +67,24 @@ macro_rules! kernel_tests {
             for (at, &a) in all.iter().enumerate() {
                 assert_eq!(after(|a, _| $kernel::square(a), a, a), fq(a.square()));
                 assert_eq!($kernel::inverse(&fq(a)), a.inverse().map(fq));
-                let exponent = <ark::FqConfig as ark_ff::MontConfig<6>>::MODULUS_PLUS_ONE_DIV_FOUR.unwrap();
+                let exponent =
+                    <ark::FqConfig as ark_ff::MontConfig<6>>::MODULUS_PLUS_ONE_DIV_FOUR.unwrap();
                 assert_eq!($kernel::root(&fq(a)), fq(a.pow(exponent)));
                 for &b in &all {
                     assert_eq!(after($kernel::add, a, b), fq(a + b));
                     assert_eq!(after($kernel::subtract, a, b), fq(a - b));
                     assert_eq!(after($kernel::multiply, a, b), fq(a * b));
                     let c = all[at % 7];
-                    assert_eq!($kernel::sum_of_two_products([&fq(a), &fq(c)], [&fq(b), &fq(a)]), fq(a * b + c * a));
+                    assert_eq!(
+                        $kernel::sum_of_two_products([&fq(a), &fq(c)], [&fq(b), &fq(a)]),
+                        fq(a * b + c * a)
+                    );
                 }
             }
 
-            let wide = |from: usize| ark::Fq12::from_base_prime_field_elems(all[from..from + 12].to_vec()).unwrap();
+            let wide = |from: usize| {
+                ark::Fq12::from_base_prime_field_elems(all[from..from + 12].to_vec()).unwrap()
+            };
             let convert = |f: ark::Fq12| Gt::parse(&theirs(&f)).unwrap().0;
             let changed = |f: ark::Fq12, change: &dyn Fn(&mut Fq12)| {
                 let mut f = convert(f);
@@ -83,8 +97,14 @@ macro_rules! kernel_tests {
                 let (line, mut sparse) = ([g.c0.c0, g.c0.c1, g.c1.c1], f);
                 sparse.mul_by_014(&line[0], &line[1], &line[2]);
                 let line: [Fq2; 3] = line.map(fields::fq2);
-                assert_eq!(changed(f, &|f| $kernel::multiply_by_lines(f, [line].into_iter())), convert(sparse));
-                let member = ark::Bls12_381::final_exponentiation(ark_ec::pairing::MillerLoopOutput(f)).unwrap().0;
+                assert_eq!(
+                    changed(f, &|f| $kernel::multiply_by_lines(f, [line].into_iter())),
+                    convert(sparse)
+                );
+                let member =
+                    ark::Bls12_381::final_exponentiation(ark_ec::pairing::MillerLoopOutput(f))
+                        .unwrap()
+                        .0;
                 assert_eq!(changed(f, &$kernel::final_exponentiation), convert(member));
                 assert_eq!(changed(member, &$kernel::cyclotomic_square), convert(member.square()));
             }
@@ -99,7 +119,11 @@ fn sums_of_multiples<E: Element, A: PrimeGroup<ScalarField = Scalar> + Canonical
     let rng = &mut StdRng::seed_from_u64(2);
     let x = Scalar::from(ABS_X);
     let edges = [0, 1, 2, 15, 16, 17, 1 << 32, 1 << 66, u128::MAX].map(Scalar::from);
-    let edges = [&edges[..], &[-Scalar::ONE, x, x * x - Scalar::ONE, x * x, x * x * x, edges[8] + Scalar::ONE]].concat();
+    let edges = [
+        &edges[..],
+        &[-Scalar::ONE, x, x * x - Scalar::ONE, x * x, x * x * x, edges[8] + Scalar::ONE],
+    ]
+    .concat();
     for scalar in &edges {
         assert_eq!(ours(E::base().times(*scalar)), theirs(&(A::generator() * scalar)));
     }
@@ -115,9 +139,15 @@ fn sums_of_multiples<E: Element, A: PrimeGroup<ScalarField = Scalar> + Canonical
             };
             let scalars: Vec<_> = (0..count).map(&mut scalar).collect();
             let picks: Vec<_> = (0..count).map(|_| rng.random_range(0..pool.len())).collect();
-            let log: Scalar = picks.iter().zip(&scalars).map(|(pick, scalar)| logs[*pick] * scalar).sum();
-            let sum = E::combine(&picks.iter().map(|pick| pool[*pick]).collect::<Vec<_>>(), &scalars);
-            assert_eq!(ours(sum), theirs(&(A::generator() * log)), "{count} scalars of {bits} bits");
+            let log: Scalar =
+                picks.iter().zip(&scalars).map(|(pick, scalar)| logs[*pick] * scalar).sum();
+            let sum =
+                E::combine(&picks.iter().map(|pick| pool[*pick]).collect::<Vec<_>>(), &scalars);
+            assert_eq!(
+                ours(sum),
+                theirs(&(A::generator() * log)),
+                "{count} scalars of {bits} bits"
+            );
         }
     }
 }
@@ -136,17 +166,23 @@ fn decoding<E: Element, C: SWCurveConfig<ScalarField = Scalar>>() {
         let mut bytes = match trial % 4 {
             0 => theirs(&(Affine::<C>::generator() * random::<Scalar>(rng))),
             1 => vec![0; E::LEN],
-            _ => (0..E::LEN).map(|at| if at % 48 == 0 { rng.random_range(0..0x1c) } else { rng.random() }).collect(),
+            _ => (0..E::LEN)
+                .map(|at| if at % 48 == 0 { rng.random_range(0..0x1c) } else { rng.random() })
+                .collect(),
         };
         bytes[0] = bytes[0] & 0x1f | if trial % 3 == 0 { rng.random::<u8>() & 0xe0 } else { 0x80 };
-        let (parsed, expected) = (E::parse(&bytes), Affine::<C>::deserialize_compressed_unchecked(&bytes[..]).ok());
+        let (parsed, expected) =
+            (E::parse(&bytes), Affine::<C>::deserialize_compressed_unchecked(&bytes[..]).ok());
         assert_eq!(parsed.map(ours), expected.map(|point| theirs(&point)));
         let member = expected.map(|point| point.is_in_correct_subgroup_assuming_on_curve());
         assert_eq!(parsed.map(|point| point.in_subgroup()), member);
         seen[member.map_or(2, usize::from)] += 1;
     }
     assert!(seen.iter().all(|count| *count > 100), "{seen:?}");
-    assert!(E::parse(&ours(E::base())[1..]).is_none() && E::parse(&[ours(E::base()), vec![0]].concat()).is_none());
+    assert!(
+        E::parse(&ours(E::base())[1..]).is_none()
+            && E::parse(&[ours(E::base()), vec![0]].concat()).is_none()
+    );
 }
 
 #[test]
@@ -175,11 +211,24 @@ fn target_group_test_agrees_with_raising_to_the_order() {
     let any = ArkGt::generator().0 + ark::Fq12::ONE.double();
     let unitary = any.frobenius_map(6) / any;
     let (cyclotomic, member) = (unitary.frobenius_map(2) * unitary, ArkGt::generator().0.pow([77]));
-    let cases = [ark::Fq12::ZERO, -ark::Fq12::ONE, any, unitary, cyclotomic, -member, member, ark::Fq12::ONE];
+    let cases = [
+        ark::Fq12::ZERO,
+        -ark::Fq12::ONE,
+        any,
+        unitary,
+        cyclotomic,
+        -member,
+        member,
+        ark::Fq12::ONE,
+    ];
     let found = cases.map(|f| Gt::parse(&theirs(&f)).unwrap().in_subgroup());
     assert_eq!(found, cases.map(|f| f.pow(Scalar::MODULUS) == ark::Fq12::ONE));
     assert_eq!(found, [false, false, false, false, false, false, true, true]);
-    assert!([vec![0xff; 576], vec![0; 575], vec![0; 528], vec![0; 624]].iter().all(|bytes| Gt::parse(bytes).is_none()));
+    assert!(
+        [vec![0xff; 576], vec![0; 575], vec![0; 528], vec![0; 624]]
+            .iter()
+            .all(|bytes| Gt::parse(bytes).is_none())
+    );
 }
 
 #[test]
@@ -189,15 +238,25 @@ fn sums_of_pairings() {
     (logs[1][0], logs[2][1]) = (Scalar::ZERO, Scalar::ZERO);
     for count in 0..=logs.len() {
         let logs = logs[..count].iter();
-        let (p, q): (Vec<_>, Vec<_>) = logs.clone().map(|[a, b]| (G1::base().times(*a), G2::base().times(*b))).unzip();
-        let (ark_p, ark_q): (Vec<_>, Vec<_>) = logs.map(|[a, b]| (ark::G1Affine::generator() * a, ark::G2Affine::generator() * b)).unzip();
-        assert_eq!(ours(Prepared::new(&q).pair(&p)), theirs(&ark::Bls12_381::multi_pairing(ark_p, ark_q)));
+        let (p, q): (Vec<_>, Vec<_>) =
+            logs.clone().map(|[a, b]| (G1::base().times(*a), G2::base().times(*b))).unzip();
+        let (ark_p, ark_q): (Vec<_>, Vec<_>) = logs
+            .map(|[a, b]| (ark::G1Affine::generator() * a, ark::G2Affine::generator() * b))
+            .unzip();
+        assert_eq!(
+            ours(Prepared::new(&q).pair(&p)),
+            theirs(&ark::Bls12_381::multi_pairing(ark_p, ark_q))
+        );
     }
 }
 
 #[test]
 fn hashing() {
-    type Hasher = MapToCurveBasedHasher<ark::G1Projective, DefaultFieldHasher<sha2::Sha256>, WBMap<ark::g1::Config>>;
+    type Hasher = MapToCurveBasedHasher<
+        ark::G1Projective,
+        DefaultFieldHasher<sha2::Sha256>,
+        WBMap<ark::g1::Config>,
+    >;
     let (rng, hasher) = (&mut StdRng::seed_from_u64(5), Hasher::new(b"tag").unwrap());
     let (mut hashes, mut scalars, mut sum) = (Vec::new(), Vec::new(), ark::G1Projective::ZERO);
     for len in 0..100 {
@@ -210,6 +269,8 @@ fn hashing() {
         assert_eq!(ours(Uncleared::combine(&hashes, &scalars)), theirs(&sum.into_affine()));
     }
     // No message is known that hashes to the map's exceptional case.
-    let exceptional = SWUMap::<<ark::g1::Config as WBConfig>::IsogenousCurve>::map_to_curve(ark::Fq::ZERO).unwrap();
+    let exceptional =
+        SWUMap::<<ark::g1::Config as WBConfig>::IsogenousCurve>::map_to_curve(ark::Fq::ZERO)
+            .unwrap();
     assert_eq!(hash::map_to_isogenous(Fq::ZERO), (fq(exceptional.x), fq(exceptional.y)));
 }

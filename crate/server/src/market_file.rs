@@ -1,5 +1,6 @@
 //! The market file: where both holders are, and the keys that a client pins.
 
+use std::net::IpAddr;
 use std::path::Path;
 
 use reqwest::Url;
@@ -31,6 +32,17 @@ pub fn origin(url: &str) -> Result<String> {
         Code::InvalidArgument
             .because(format!("“{url}” is not an address such as https://center.example.org"))
     })
+}
+
+/// Refuses a holder's address at which tokens and credentials would cross a network in the clear.
+pub fn require_safe(url: &str) -> Result<()> {
+    let origin = Url::parse(&origin(url)?).map_err(Error::internal)?;
+    let host = origin.host_str().unwrap_or_default().trim_matches(['[', ']']);
+    let loopback =
+        host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback());
+    let message =
+        format!("{url} must begin with https://, since it is not on this machine's loopback");
+    Code::InvalidArgument.unless(loopback || origin.scheme() == "https", &message)
 }
 
 /// Both holders' addresses.
@@ -69,7 +81,7 @@ impl MarketFile {
         Code::UnsupportedVersion
             .unless(self.version == 1, "the market file is of a later version: update tpdm")?;
         let key = |address: &Address| {
-            origin(&address.url).and_then(|_| Ok(PublicKey::from_bytes(&address.key.0)?))
+            require_safe(&address.url).and_then(|()| Ok(PublicKey::from_bytes(&address.key.0)?))
         };
         Ok(Market::new(key(&self.center)?, key(&self.provider)?)?)
     }

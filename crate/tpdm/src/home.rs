@@ -12,7 +12,7 @@ use tpdm_core::protocol::market::Holder;
 use tpdm_server::api::Hex;
 use tpdm_server::conduct::Honest;
 use tpdm_server::http::{Gate, Link};
-use tpdm_server::market_file::{Address, MarketFile, origin};
+use tpdm_server::market_file::{Address, MarketFile, require_safe};
 use tpdm_server::node::{Settings, Tls};
 use tpdm_server::pages::Pages;
 use tpdm_server::store::Location;
@@ -96,7 +96,7 @@ fn require_empty(folder: &Path) -> Result<()> {
 impl Home {
     /// Makes keys and settings in an empty folder.
     pub fn init(folder: &Path, role: Holder, url: &str, listen: SocketAddr) -> Result<Self> {
-        origin(url)?;
+        require_safe(url)?;
         require_empty(folder)?;
         let seed = Zeroizing::new(random_bytes(&mut rand::rng()));
         write_private(&folder.join(SECRET), Zeroizing::new(hex::encode(*seed) + "\n"))?;

@@ -65,7 +65,12 @@ impl LocalMarket {
     }
 
     /// Starts both servers. The center also serves `pages` and any `extra` routes.
-    pub async fn serve(&mut self, mut pages: Pages, origins: &[String], mut extra: Option<Routes>) -> Result<()> {
+    pub async fn serve(
+        &mut self,
+        mut pages: Pages,
+        origins: &[String],
+        mut extra: Option<Routes>,
+    ) -> Result<()> {
         for (node, listener) in
             self.nodes.iter_mut().zip(self.listeners.take().into_iter().flatten())
         {

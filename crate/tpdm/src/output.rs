@@ -181,6 +181,11 @@ fn conclusion(report: &Report) -> String {
         );
     }
     let sampled = checked - claim.matches.len();
+    if report.from_record {
+        return format!(
+            "Verified on every match and {sampled} other rows, which whoever made the record chose.\n"
+        );
+    }
     format!(
         "Verified on every match and {sampled} other rows. If 1% of the others were false, such a sample would show \
          it {:.1}% of the time; it can miss a single hidden match.\n",

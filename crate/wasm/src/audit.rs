@@ -16,21 +16,21 @@ pub struct Audit(audit::Audit);
 
 #[wasm_bindgen]
 impl Audit {
-    /// Checks what was bought, and draws a sample of that many rows; 0 audits all.
+    /// Checks what was bought. With a `sample` of 0 it audits all rows.
     #[wasm_bindgen(constructor)]
     pub fn new(
-        keys: &[u8],
-        round: Vec<u8>,
+        round: &Round,
+        seed: &[u8],
+        ticket: &[u8],
         seal: Vec<u8>,
         query: Vec<u8>,
         outcome: Vec<u8>,
         sample: u32,
     ) -> Result<Audit> {
-        let (case, scope) = (
-            Case { round, seal, query, outcome },
-            NonZeroU32::new(sample).map_or(Scope::All, Scope::Sample),
-        );
-        Ok(Self(audit::Audit::begin(Market::from_bytes(keys)?, case, scope, &mut rng())))
+        let consumer = round.consumer(seed, ticket)?;
+        let scope = NonZeroU32::new(sample).map_or(Scope::All, |size| consumer.sample(size));
+        let case = Case { round: round.0.to_bytes(), seal, query, outcome };
+        Ok(Self(audit::Audit::begin(*round.0.market(), case, scope, &mut rng())))
     }
 
     /// The same audit in another worker, from the head of its record.

@@ -28,7 +28,7 @@ pub fn public_key(seed: &[u8]) -> Result<Vec<u8>> {
 
 /// A round that both pinned keys have signed.
 #[wasm_bindgen]
-pub struct Round(round::Round);
+pub struct Round(pub(crate) round::Round);
 
 impl Round {
     fn encode(&self, typed: &[String]) -> Result<Values> {

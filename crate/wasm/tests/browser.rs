@@ -77,10 +77,9 @@ impl Scene {
     /// Audits all rows as a pool of workers would, and returns the report and the record.
     fn audit(
         &mut self,
-        Case { round, seal, query, outcome }: Case,
+        Case { seal, query, outcome, .. }: Case,
     ) -> Result<(JsValue, Vec<u8>), JsValue> {
-        let mut audit =
-            Audit::new(&self.market.round.market().to_bytes(), round, seal, query, outcome, 0)?;
+        let mut audit = Audit::new(&self.round, &SEED, &self.ticket, seal, query, outcome, 0)?;
         let mut record = audit.record_head();
         let helper = Audit::reopen(&record)?;
         for step in 0..audit.steps() {

@@ -51,8 +51,8 @@ impl Audit {
         let purchase = Purchase::verify(&market, &case, rng);
         let plan = match (&purchase, scope) {
             (_, Scope::All) => Plan::All,
-            (Ok(purchase), Scope::Sample(size)) => Plan::draw(purchase, size, rng),
-            (Err(_), Scope::Sample(_)) => Plan::Rows(Vec::new()),
+            (Ok(purchase), Scope::Sample { size, seed }) => Plan::draw(purchase, size, &seed),
+            (Err(_), Scope::Sample { .. }) => Plan::Rows(Vec::new()),
         };
         Self::new(market, case, purchase, plan)
     }

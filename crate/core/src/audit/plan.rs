@@ -1,11 +1,11 @@
 //! Which rows an audit covers, and how they divide into steps.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::ops::Range;
 
 use super::purchase::Purchase;
-use crate::Rng;
+use crate::primitives::{Hash, transcript::Transcript};
 use crate::protocol::board::PAGE_LEN;
 use crate::protocol::submission::Submission;
 
@@ -17,20 +17,37 @@ const ROWS_PER_STEP: usize = 256;
 pub enum Scope {
     /// Every row with its value proof, and the seal rebuilt from the board.
     All,
-    /// Every match, and this many other rows drawn at random.
-    Sample(NonZeroU32),
+    /// Every match, and `size` other rows.
+    ///
+    /// The secret `seed` must be the same in every audit of one purchase. With fresh samples, a holder
+    /// could feign an outage until one misses its cheat, and the rows common to all would be the matches.
+    Sample {
+        /// How many.
+        size: NonZeroU32,
+        /// What they are drawn from.
+        seed: Hash,
+    },
 }
 
-/// The `matches`, which are ascending, and `size` others of `count` rows, drawn uniformly.
-pub fn sample(count: u32, matches: &[u32], size: u32, rng: &mut Rng) -> Vec<u32> {
+/// The `matches`, which are ascending, and `size` others of `count` rows, drawn uniformly. A larger
+/// sample from the same seed contains a smaller one.
+pub fn sample(count: u32, matches: &[u32], size: u32, seed: &Hash) -> Vec<u32> {
     let others = count - matches.len() as u32;
-    // Floyd's sampling without replacement. Reducing 64 bits leaves a bias below 2⁻⁴⁰.
-    let mut ranks = BTreeSet::new();
-    for limit in others - size.min(others)..others {
-        if !ranks.insert((rng.next_u64() % u64::from(limit + 1)) as u32) {
-            ranks.insert(limit);
-        }
+    let mut stream = Transcript::new("sample", &[]).with("seed", seed);
+    // The start of a Fisher–Yates shuffle, which keeps only the places that have changed.
+    let (mut moved, mut ranks) = (BTreeMap::new(), Vec::new());
+    for place in 0..size.min(others) {
+        let drawn =
+            stream.hash("row").into_iter().take(8).fold(0, |n, byte| n << 8 | u64::from(byte));
+        let other = place + (drawn % u64::from(others - place)) as u32;
+        let displaced = moved.remove(&place).unwrap_or(place);
+        ranks.push(if other == place {
+            displaced
+        } else {
+            moved.insert(other, displaced).unwrap_or(other)
+        });
     }
+    ranks.sort_unstable();
     let (mut indexes, mut passed) = (Vec::new(), 0);
     for rank in ranks {
         while matches.get(passed).is_some_and(|matched| *matched <= rank + passed as u32) {
@@ -59,8 +76,8 @@ fn rows_per_step(purchase: &Purchase) -> usize {
 }
 
 impl Plan {
-    pub fn draw(purchase: &Purchase, size: NonZeroU32, rng: &mut Rng) -> Self {
-        Self::Rows(sample(purchase.round.count(), &purchase.matches(), size.get(), rng))
+    pub fn draw(purchase: &Purchase, size: NonZeroU32, seed: &Hash) -> Self {
+        Self::Rows(sample(purchase.round.count(), &purchase.matches(), size.get(), seed))
     }
 
     pub fn is_all(&self) -> bool {

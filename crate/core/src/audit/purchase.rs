@@ -9,7 +9,7 @@ use crate::protocol::market::Market;
 use crate::protocol::query::Query;
 use crate::protocol::round::Round;
 use crate::protocol::seal::SealedRound;
-use crate::{Check, Failure, Party, Rng};
+use crate::{Check, Error, Failure, Party, Rng};
 
 #[derive(Clone)]
 pub(super) enum Goods {
@@ -25,6 +25,11 @@ pub(super) struct Purchase {
     pub excerpt: Excerpt,
 }
 
+/// An outcome relays the other holder's parts, which its sender has checked and could have damaged.
+fn delivered_by(party: Party) -> impl Fn(Error) -> Failure {
+    move |error| Failure { party, ..blame(Check::Evidence, party)(error) }
+}
+
 impl Purchase {
     pub fn verify(market: &Market, case: &Case, rng: &mut Rng) -> Result<Self, Failure> {
         let round =
@@ -33,14 +38,14 @@ impl Purchase {
         let round = SealedRound::from_bytes(&round, &case.seal)
             .map_err(blame(Check::Seal, Party::Sender))?;
         let (goods, excerpt) = if case.query.is_empty() {
-            let (fit, excerpt) = Fit::from_outcome(&round, &case.outcome)
-                .map_err(blame(Check::Evidence, Party::Provider))?;
+            let (fit, excerpt) =
+                Fit::from_outcome(&round, &case.outcome).map_err(delivered_by(Party::Provider))?;
             (Goods::Fit(Box::new(fit)), excerpt)
         } else {
             let query = Query::from_bytes(&round, &case.query, rng)
                 .map_err(blame(Check::Query, Party::Consumer))?;
-            let (verdict, excerpt) = Verdict::from_outcome(query, &case.outcome)
-                .map_err(blame(Check::Evidence, Party::Center))?;
+            let (verdict, excerpt) =
+                Verdict::from_outcome(query, &case.outcome).map_err(delivered_by(Party::Center))?;
             (Goods::Matches(Box::new(verdict)), excerpt)
         };
         let in_order = round.terms().board().size <= excerpt.positions[0];

@@ -1,6 +1,7 @@
 //! A saved audit: its case, its plan, and every reply, to be checked again without any server.
 //!
-//! A record has no checksum and needs none: every byte of it is signed, hashed or proved.
+//! A record has no checksum and needs none: a change to any byte breaks a signature, a hash or a
+//! proof. Which rows a sampled record covers, though, was its maker's choice.
 
 use super::plan::Plan;
 use super::purchase::Purchase;
@@ -109,6 +110,8 @@ impl<'a> Record<'a> {
         });
         audit.failure =
             audit.failure.or(read.err().map(super::blame(Check::Evidence, Party::Sender)));
-        audit.report()
+        // Replies are not signed, so whoever made the record could have damaged an honest one.
+        audit.failure.iter_mut().for_each(|failure| failure.party = Party::Sender);
+        Report { from_record: true, ..audit.report() }
     }
 }

@@ -61,6 +61,8 @@ pub struct Report {
     pub verified: bool,
     /// Whether the audit covers all rows, and not a sample.
     pub full: bool,
+    /// Whether it was run on a record, whose maker chose any sample.
+    pub from_record: bool,
     /// The rows checked so far.
     pub rows_checked: usize,
     /// The rows that the audit covers.
@@ -118,6 +120,7 @@ impl Report {
         Self {
             verified,
             full,
+            from_record: false,
             rows_checked: audit.tally.pseudonyms.len(),
             rows_planned: audit
                 .purchase

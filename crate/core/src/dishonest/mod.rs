@@ -7,7 +7,7 @@ use tpdm_curve::Fq;
 pub use self::sandbox::{Sale, Sandbox, offer};
 use crate::Rng;
 use crate::primitives::dlog::multiple;
-use crate::primitives::group::{Prepared, Element, G1, Gt, Scalar, random_scalar};
+use crate::primitives::group::{Element, G1, Gt, Prepared, Scalar, random_scalar};
 
 use crate::primitives::{codec::Reader, random_bytes};
 use crate::protocol::AccountId;

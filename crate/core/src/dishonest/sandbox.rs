@@ -216,8 +216,7 @@ impl Sandbox {
 
     /// Unlocks a query, evaluates it and decrypts the results.
     pub fn evaluate(&mut self, query: Query) -> Sale {
-        let share =
-            |holder| Share::new(&query, holder, &self.secrets[holder as usize], &mut *self.rng);
+        let share = |holder| Share::new(&query, holder, &self.secrets[holder as usize]);
         let shares = Holder::BOTH.map(share);
         let query = UnlockedQuery::new(query, shares);
         let evaluator = Evaluator::new(&query, &self.secrets[1]);

@@ -5,8 +5,6 @@
 
 use std::collections::HashMap;
 
-
-
 use super::group::{Element, G1, Gt, Scalar, fingerprint};
 
 /// About 70 MB of table.

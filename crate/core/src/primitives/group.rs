@@ -1,8 +1,8 @@
 //! The three groups of BLS12-381, random scalars, and the subgroup check of many points at once.
 
 use ark_ff::PrimeField;
-pub use tpdm_curve::{Element, G1, G2, Gt, Prepared, Scalar, hash_to_g1};
 use tpdm_curve::Fq;
+pub use tpdm_curve::{Element, G1, G2, Gt, Prepared, Scalar, hash_to_g1};
 use zeroize::Zeroizing;
 
 use crate::Rng;

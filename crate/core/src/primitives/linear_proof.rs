@@ -64,8 +64,12 @@ impl Relation {
     }
 
     pub fn prove(&self, secrets: &[Scalar], rng: &mut Rng) -> LinearProof {
-        let nonces = random_secrets(secrets.len(), rng);
-        let challenge = self.challenge(&nonces, None);
+        self.prove_with(secrets, &random_secrets(secrets.len(), rng))
+    }
+
+    /// The nonces must be secret and uniform, and must never serve another statement.
+    pub fn prove_with(&self, secrets: &[Scalar], nonces: &[Scalar]) -> LinearProof {
+        let challenge = self.challenge(nonces, None);
         let responses = nonces.iter().zip(secrets).map(|(n, x)| *n + challenge * x).collect();
         LinearProof { challenge, responses }
     }

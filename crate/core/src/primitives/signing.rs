@@ -64,6 +64,13 @@ impl SigningKey {
         PublicKey(self.0.verifying_key())
     }
 
+    /// A secret that only this key's holder can compute.
+    pub fn derive(&self, purpose: &str) -> super::Hash {
+        super::transcript::Transcript::new("derived", &[])
+            .with("key", self.0.as_bytes())
+            .hash(purpose)
+    }
+
     /// Signs a message of one kind.
     pub fn sign(&self, tag: Tag, message: &[u8]) -> Signature {
         self.0.sign(&tag.frame(message)).to_bytes()

@@ -27,6 +27,11 @@ pub fn decrypt(query: &Query, secrets: &RoundSecrets, results: &[RowResult]) -> 
     Ok(distances.into_iter().map(|distance| distance as u32).collect())
 }
 
+/// What hides a query's answer in its verdict. The center can derive it again, and nobody else can.
+pub fn salt(query: &Query, secrets: &RoundSecrets) -> [u8; 32] {
+    secrets.derivation("salt", query.round(), query.id()).hash("salt")
+}
+
 /// What the consumer is told of every row.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {

@@ -14,7 +14,9 @@ use zeroize::Zeroizing;
 use super::round::Round;
 use super::{AccountId, Pseudonym};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Prepared, Element, G1, G2, Scalar, Gt,  random_scalar, random_weight};
+use crate::primitives::group::{
+    Element, G1, G2, Gt, Prepared, Scalar, random_scalar, random_weight,
+};
 
 use crate::{Check, Error, Party, Result, Rng};
 
@@ -86,7 +88,7 @@ fn mask(round: &Round, pid1: G1, shared: G1, bytes: [u8; 32]) -> [u8; 32] {
 impl Pseudonym {
     /// `Q`.
     pub(crate) fn hashed(&self, round: &Round) -> Uncleared {
- Uncleared::new(PSEUDONYM_TAG, &[&round.id().0[..], &self.0].concat())
+        Uncleared::new(PSEUDONYM_TAG, &[&round.id().0[..], &self.0].concat())
     }
 
     /// `PID1`, whose subgroup check the caller still owes.

@@ -13,7 +13,7 @@ use super::seal::write_proof;
 use super::submission::Row;
 use super::unmasking::UnlockedQuery;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Prepared, Element, G1, G2, Gt, Scalar};
+use crate::primitives::group::{Element, G1, G2, Gt, Prepared, Scalar};
 use crate::primitives::linear_proof::{LinearProof, Relation};
 use crate::primitives::merkle::{self, Tree};
 

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use zeroize::Zeroizing;
 
-use super::RoundId;
 use super::market::{Holder, Market};
 use super::offer::Offer;
 use super::terms::Terms;
+use super::{QueryId, RoundId};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::group::{Element, G1, G2, Scalar, random_secrets};
 use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
@@ -28,6 +28,12 @@ impl RoundSecrets {
 
     pub(crate) fn query(&self) -> Scalar {
         self.0[self.0.len() - 1]
+    }
+
+    /// A stream of values for one query, which only the holder of these secrets can compute.
+    pub(crate) fn derivation(&self, purpose: &str, round: &Round, query: QueryId) -> Transcript {
+        let transcript = round.transcript("derived").with("secrets", &self.to_bytes());
+        transcript.with("purpose", purpose.as_bytes()).with("query", &query.0)
     }
 
     /// The form in which a holder stores them.

@@ -19,8 +19,9 @@ pub fn prove_rows(
 ) -> Result<Vec<u8>> {
     let mut aggregate = <G1 as Element>::Sum::default();
     for (_, submission) in rows {
-        let sigma = G1::parse(&submission.sigma).ok_or(Error::Malformed("a stored row is damaged"))?;
- G1::accumulate(&mut aggregate, &sigma);
+        let sigma =
+            G1::parse(&submission.sigma).ok_or(Error::Malformed("a stored row is damaged"))?;
+        G1::accumulate(&mut aggregate, &sigma);
     }
     let indexes: Vec<_> = rows.iter().map(|(listing, _)| listing.index).collect();
     Ok(encode(Kind::Rows, |out| {
@@ -72,8 +73,8 @@ pub(crate) fn verify_rows(
         all_in_subgroup(&signers.iter().map(|signer| signer.pid1).collect::<Vec<_>>(), rng)
             && Signer::all_signed(round, &signers, &vec![Scalar::from(1); signers.len()], aggregate)
     });
-    let detail = "a sealed contribution was not signed with any credential";
-    Check::Signatures.require(signed, Party::Both, detail)?;
+    let detail = "a sealed contribution comes without a signature from any credential";
+    Check::Signatures.require(signed, Party::Provider, detail)?;
 
     let rows =
         if with_proofs { proved_rows(round, &sent, rng) } else { bare_rows(round, &sent, rng) };

@@ -4,11 +4,11 @@
 //! the rest was signed by the pseudonym's owner. Decoding and hashing happen once per submission,
 //! however deep the tracing goes.
 
-use super::Pseudonym;
 use super::credential::Signer;
 use super::round::Round;
 use super::submission::{Row, Submission};
 use super::tracing::{Standing, TO_THE_END, trace};
+use super::{Digest, Pseudonym};
 use crate::primitives::codec::Reader;
 use crate::primitives::group::{Element, G1, all_in_subgroup, random_weight};
 use crate::primitives::value_proof::{Batch, Challenges, ValueProof};
@@ -78,6 +78,23 @@ pub fn screen_signatures(
     let mut standings = vec![Standing::Invalid; submissions.len()];
     places.into_iter().zip(traced).for_each(|(at, standing)| standings[at] = standing);
     standings
+}
+
+/// Whether a blacklist entry's signature holds, and so points at the pseudonym's owner.
+pub fn is_signed(
+    round: &Round,
+    pseudonym: &Pseudonym,
+    digest: &Digest,
+    signature: &[u8; 48],
+) -> bool {
+    let holds = || {
+        let signer = Signer::new(round, pseudonym, Reader::whole(&digest.0, Reader::scalar)?)?;
+        let sigma = Reader::whole(signature, Reader::element)?;
+        Result::<_>::Ok(
+            signer.pid1.in_subgroup() && Signer::all_signed(round, &[signer], &[1.into()], sigma),
+        )
+    };
+    holds() == Ok(true)
 }
 
 fn retain_in_subgroup<T>(items: &mut Vec<T>, points: impl Fn(&T) -> Vec<G1>, rng: &mut Rng) {

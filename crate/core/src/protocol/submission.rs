@@ -20,7 +20,9 @@ impl Row {
     pub(crate) fn encrypt(round: &Round, plaintexts: &[Scalar], rho: Scalar) -> Self {
         let keys = round.slot_keys().iter().zip(plaintexts);
         let masked = keys.map(|(key, value)| G1::weighted_sum(&[G1::base(), *key], &[*value, rho]));
-        Self(G1::from_sums(&masked.chain([G1::weighted_sum(&[G1::base()], &[rho])]).collect::<Vec<_>>()))
+        Self(G1::from_sums(
+            &masked.chain([G1::weighted_sum(&[G1::base()], &[rho])]).collect::<Vec<_>>(),
+        ))
     }
 
     /// `R`.

@@ -7,10 +7,10 @@ use super::market::Holder;
 use super::query::Query;
 use super::round::RoundSecrets;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Element, G1, G2, random_scalar};
+use crate::primitives::group::{Element, G1, G2};
 use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
 use crate::primitives::transcript::Transcript;
-use crate::{Check, Result, Rng};
+use crate::{Check, Result};
 
 /// One holder's verified share for one query.
 #[derive(Clone)]
@@ -43,11 +43,17 @@ fn relation(query: &Query, holder: Holder, pair: [G2; 2]) -> Relation {
 }
 
 impl Share {
-    /// Makes a share. The query must have been charged, and the share must be stored before it is sent.
-    pub fn new(query: &Query, holder: Holder, secrets: &RoundSecrets, rng: &mut Rng) -> Self {
-        let secrets = Zeroizing::new([secrets.slots(), &[random_scalar(rng)]].concat());
+    /// Makes the share of a query that has been charged.
+    ///
+    /// `κ` and the proof's nonces are derived from the secrets and the query's id. They are fresh for
+    /// each query, and a holder that has lost a share makes the very same one again.
+    pub fn new(query: &Query, holder: Holder, secrets: &RoundSecrets) -> Self {
+        let mut stream = secrets.derivation("share", query.round(), query.id());
+        let secrets = Zeroizing::new([secrets.slots(), &[stream.challenge("kappa")]].concat());
+        let nonces =
+            Zeroizing::new(secrets.iter().map(|_| stream.challenge("nonce")).collect::<Vec<_>>());
         let pair = bases(query).map(|bases| G2::combine(&bases, &secrets));
-        Self { pair, proof: relation(query, holder, pair).prove(&secrets, rng) }
+        Self { pair, proof: relation(query, holder, pair).prove_with(&secrets, &nonces) }
     }
 
     /// The message for the other holder.

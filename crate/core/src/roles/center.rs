@@ -60,6 +60,12 @@ impl Center {
         proposal.complete(acceptance, |id| self.key.sign(Tag::Round, &id.0))
     }
 
+    /// `RID`. It follows from the name, so that someone admitted again after a restore is still one person.
+    pub fn account(&self, name: &str) -> AccountId {
+        let transcript = Transcript::new("account", &[]).with("key", &*self.tag_key);
+        AccountId(transcript.with("name", name.as_bytes()).hash("id"))
+    }
+
     /// A fresh pseudonym for an account, with its signing keys.
     pub fn credential(&self, round: &Round, account: &AccountId, rng: &mut Rng) -> Credential {
         self.issuer.issue(round, account, rng)

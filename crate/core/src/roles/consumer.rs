@@ -1,5 +1,8 @@
 //! The consumer: she holds a ticket and its key, and signs a query and requests with them.
 
+use std::num::NonZeroU32;
+
+use crate::audit::Scope;
 use crate::primitives::signing::SigningKey;
 use crate::protocol::QueryId;
 use crate::protocol::market::Holder;
@@ -31,6 +34,11 @@ impl Consumer {
     pub fn query(&self, round: &SealedRound, profile: &Values, bound: u32, rng: &mut Rng) -> Query {
         let plaintexts = shape(round).plaintexts(&profile.0);
         Query::new(round, (&self.ticket, &self.key), (&profile.0, &plaintexts), bound, rng)
+    }
+
+    /// A sample that the holders cannot foresee, and that is the same whenever she audits this purchase.
+    pub fn sample(&self, size: NonZeroU32) -> Scope {
+        Scope::Sample { size, seed: self.key.derive("sample") }
     }
 
     /// Signs a request to a holder, about her query or about the round's fit.

@@ -60,7 +60,7 @@ fn total_beyond_what_the_rows_could_hold() {
 #[test]
 fn sums_that_one_holder_did_not_sign() {
     for holder in Holder::BOTH {
-        caught_by_both(Check::SignedSums, holder.party(), |_, fit| {
+        caught_by_both(Check::SignedSums, Party::Provider, |_, fit| {
             fit.parts[holder as usize].signature[0] ^= 1
         });
     }
@@ -69,7 +69,7 @@ fn sums_that_one_holder_did_not_sign() {
 #[test]
 fn decryption_share_moved_to_fit_a_false_total() {
     for holder in Holder::BOTH {
-        caught_by_both(Check::Decryption, holder.party(), |_, fit| {
+        caught_by_both(Check::Decryption, Party::Provider, |_, fit| {
             let shares = &mut fit.parts[holder as usize].shares;
             shares[0] = inflated(Row(vec![shares[0]]), 1).0[0];
             fit.totals[0] -= 1;

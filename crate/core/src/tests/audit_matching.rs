@@ -113,7 +113,7 @@ fn query_that_was_charged_to_another_entry() {
         case.outcome = sale.verdict().to_outcome(&excerpt);
         market.sale = Some(sale);
     });
-    assert_caught(&report, Check::Query, Party::Both);
+    assert_caught(&report, Check::Query, Party::Center);
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn checkpoint_without_either_signature() {
         assert_caught(
             &audit_with_case(|_, case| case.outcome[at] ^= 1),
             Check::Board,
-            Party::Sender,
+            Party::Center,
         );
     }
 }
@@ -138,7 +138,7 @@ fn verdict_that_is_not_on_the_board() {
         excerpt.entries[4] = verdict.entry();
         case.outcome = verdict.to_outcome(&excerpt);
     });
-    assert_caught(&report, Check::Board, Party::Sender);
+    assert_caught(&report, Check::Board, Party::Center);
 }
 
 #[test]
@@ -150,7 +150,7 @@ fn board_that_shows_another_seal() {
         case.outcome =
             market.sale.as_ref().unwrap().verdict().to_outcome(&market.excerpt(&entries));
     });
-    assert_caught(&report, Check::Board, Party::Both);
+    assert_caught(&report, Check::Board, Party::Center);
 }
 
 #[test]
@@ -197,11 +197,11 @@ fn share_made_for_another_query() {
             let (query, other) = (sale.query.query().clone(), market.query(&PROFILE, BOUND).1);
             let shares = Holder::BOTH.map(|by| {
                 let subject = if by == holder { &other } else { &query };
-                Share::new(subject, by, &market.secrets[by as usize], &mut *market.rng)
+                Share::new(subject, by, &market.secrets[by as usize])
             });
             sale.query = UnlockedQuery::new(query, shares);
         });
-        assert_caught(&report, Check::Shares, holder.party());
+        assert_caught(&report, Check::Shares, Party::Center);
     }
 }
 
@@ -241,7 +241,7 @@ fn one_contribution_counted_twice() {
 fn contributor_without_a_credential() {
     let mut market = filled(Service::Matching);
     market.admit(dishonest::fake_contributor(&market.round, &market.values(&PROFILE), &mut rng(2)));
-    assert_caught(&audit(market, |_, _| ()), Check::Signatures, Party::Both);
+    assert_caught(&audit(market, |_, _| ()), Check::Signatures, Party::Provider);
 }
 
 #[test]
@@ -254,7 +254,7 @@ fn contribution_altered_before_the_seal() {
         &market.values(&PROFILE),
         &mut rng(2),
     ));
-    assert_caught(&audit(market, |_, _| ()), Check::Signatures, Party::Both);
+    assert_caught(&audit(market, |_, _| ()), Check::Signatures, Party::Provider);
 }
 
 #[test]
@@ -399,7 +399,7 @@ fn sample_holds_every_match_and_catches_at_the_stated_rate() {
             f64::from(*index) >= 10_000.0 * (1.0 - share) && !index.is_multiple_of(100)
         };
         let trial = |_: &u32| {
-            let indexes = crate::audit::sample(10_000, &matches, size, rng);
+            let indexes = crate::audit::sample(10_000, &matches, size, &rand::RngExt::random(rng));
             assert!(indexes.is_sorted_by(|a, b| a < b) && indexes.len() == 100 + size as usize);
             assert!(matches.iter().all(|index| indexes.binary_search(index).is_ok()));
             indexes.iter().any(cheated)
@@ -420,7 +420,28 @@ fn whole_sampled_audits_catch_at_the_stated_rate() {
         sale.results[row] = invented_result(&market.round, 9, &mut *market.rng);
     }
     let case = market.post(sale);
-    let caught = (0..100).filter(|_| !market.audit(case.clone(), sample(3), &consumer).0.verified);
+    let caught = (0..100)
+        .filter(|seed| !market.audit(case.clone(), seeded_sample(3, *seed), &consumer).0.verified);
     // 1 − 0.8³ is 49%; three standard deviations of 100 trials are 15.
     assert!((34..=64).contains(&caught.count()));
+}
+
+#[test]
+fn one_purchase_has_one_sample_which_a_larger_one_extends() {
+    let mut market = filled(Service::Matching);
+    let (one, other, size) = (market.consumer(), market.consumer(), NonZeroU32::MIN);
+    assert!(one.sample(size) == one.sample(size) && one.sample(size) != other.sample(size));
+    let drawn = |size| crate::audit::sample(40, &[0, 7, 39], size, &[1; 32]);
+    assert!((1..40).all(|size| drawn(size - 1).iter().all(|index| drawn(size).contains(index))));
+    assert_eq!(drawn(37), (0..40).collect::<Vec<_>>());
+}
+
+#[test]
+fn answer_with_bits_for_rows_that_do_not_exist() {
+    let report = audit_with_case(|_, case| {
+        let shares = 2 * (2 * 96 + 5 * 32);
+        let at = case.outcome.len() - shares - 1;
+        case.outcome[at] |= 0x80;
+    });
+    assert_caught(&report, Check::Evidence, Party::Center);
 }

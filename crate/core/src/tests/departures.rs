@@ -4,7 +4,7 @@ use super::*;
 use crate::dishonest::{self, point_of_order_three};
 use crate::primitives::codec::Writer;
 use crate::primitives::dlog::{logarithms, multiple};
-use crate::primitives::group::{Prepared, Element, G1, G2, Scalar};
+use crate::primitives::group::{Element, G1, G2, Prepared, Scalar};
 
 use crate::protocol::AccountId;
 use crate::protocol::answer::{Answer, decrypt};
@@ -108,7 +108,8 @@ fn a_guess_of_the_account_cannot_be_confirmed() {
     let confirms = |shared: &[u8]| {
         let pairings = Prepared::new(&[-G2::base(), p1]);
         G1::parse(shared).is_some_and(|shared| {
-            pairings.pair(&[shared, point(&pseudonym.0)]) == crate::primitives::group::Gt::identity()
+            pairings.pair(&[shared, point(&pseudonym.0)])
+                == crate::primitives::group::Gt::identity()
         })
     };
     // The guesser is even handed the 16 bytes of r·P0 that a 32-byte mask would not cover.
@@ -254,9 +255,7 @@ fn shares_unlock_no_other_query() {
     let mut market = filled(Service::Matching);
     market.seal();
     let (paid, unpaid) = (market.query(&PROFILE, BOUND).1, market.query(&[0, 0], BOUND).1);
-    let share = |query, holder: Holder| {
-        Share::new(query, holder, &market.secrets[holder as usize], &mut rng(2))
-    };
+    let share = |query, holder: Holder| Share::new(query, holder, &market.secrets[holder as usize]);
     let reused = share(&paid, Holder::Center);
     assert!(Share::from_bytes(&unpaid, Holder::Center, &reused.to_bytes()).is_err());
     let unlocked = crate::protocol::unmasking::UnlockedQuery::new(

@@ -30,7 +30,11 @@ fn rng(seed: u64) -> StdRng {
 }
 
 fn sample(size: u32) -> Scope {
-    Scope::Sample(NonZeroU32::new(size).unwrap())
+    seeded_sample(size, 0)
+}
+
+fn seeded_sample(size: u32, seed: u8) -> Scope {
+    Scope::Sample { size: NonZeroU32::new(size).unwrap(), seed: [seed; 32] }
 }
 
 fn open(offer: Offer) -> Sandbox {

@@ -57,7 +57,7 @@ fn a_record_keeps_the_evidence_of_a_cheat() {
     let mut market = filled(Service::Matching);
     let (consumer, case) = market.sell_matches(|_, sale| sale.distances[2] = 0);
     let (_, record) = market.audit(case, sample(1), &consumer);
-    assert_caught(&verify(&record, None).unwrap(), Check::AnswerProof, Party::Center);
+    assert_caught(&verify(&record, None).unwrap(), Check::AnswerProof, Party::Sender);
 }
 
 #[test]

@@ -2,11 +2,14 @@
 
 use super::*;
 use crate::Error;
-use crate::primitives::codec::Writer;
+use crate::primitives::codec::{Reader, Writer};
 use crate::primitives::group::{Element, G1};
-use crate::protocol::board::prove_consistency;
+use crate::primitives::signing::Tag;
+use crate::protocol::board::{Extension, prove_consistency, sign_head};
+use crate::protocol::credential::IssuerKeys;
+use crate::protocol::market::Holder;
 use crate::protocol::market::Market;
-use crate::protocol::round::{Proposal, Round};
+use crate::protocol::round::{Proposal, Round, round_id};
 use crate::protocol::seal::Roll;
 use crate::protocol::submission::Submission;
 use crate::roles::contributor::{verify_admission, verify_receipt};
@@ -159,4 +162,51 @@ fn a_rewritten_board_is_noticed() {
     assert_eq!(verdict(&market), Err("board_rewritten"));
     market.board.pop();
     assert_eq!(verdict(&market), Err("board_rewritten"));
+}
+
+#[test]
+fn credential_keys_must_share_their_secret() {
+    let market = filled(Service::Matching);
+    let mut keys = Writer::collect(|out| market.round.terms().issuer.write(out));
+    let verdict = |keys: &[u8]| {
+        Reader::whole(keys, IssuerKeys::read).unwrap().verify().map_err(|error| error.check())
+    };
+    assert_eq!(verdict(&keys), Ok(()));
+    keys[0] ^= 0x20;
+    assert_eq!(verdict(&keys), Err(Some(Check::Keys)));
+}
+
+#[test]
+fn halves_that_cancel_make_no_key() {
+    let market = filled(Service::Matching);
+    for slot in [true, false] {
+        let [center, mut provider] = Holder::BOTH.map(|holder| market.round.keys(holder).clone());
+        if slot {
+            provider.slots[1] = -center.slots[1]
+        } else {
+            provider.query = -center.query
+        }
+        let (pinned, terms) = (*market.round.market(), market.round.terms().clone());
+        let id = round_id(&pinned, &terms, [&center, &provider]);
+        let signatures = market.keys.each_ref().map(|key| key.sign(Tag::Round, &id.0));
+        assert_eq!(
+            Round::assemble(pinned, terms, [center, provider], signatures).err().unwrap().check(),
+            Some(Check::Round)
+        );
+    }
+}
+
+#[test]
+fn only_the_center_extends_the_board() {
+    let market = filled(Service::Matching);
+    let (pinned, head) = (market.round.market(), market.board_tree().head());
+    let accepted = market.keys.each_ref().map(|key| {
+        let extension = Extension {
+            head,
+            signature: sign_head(pinned, &head, key),
+            entries: market.board.clone(),
+        };
+        Extension::from_bytes(pinned, &extension.to_bytes()).is_ok()
+    });
+    assert_eq!(accepted, [true, false]);
 }

@@ -83,7 +83,9 @@ pub fn root(a: &Fq) -> Fq {
 }
 
 fn to_blst6(parts: [&Fq2; 3]) -> blst_fp6 {
-    blst_fp6 { fp2: parts.map(|part| blst_fp2 { fp: [part.c0, part.c1].map(|c| blst_fp { l: c.0.0 }) }) }
+    blst_fp6 {
+        fp2: parts.map(|part| blst_fp2 { fp: [part.c0, part.c1].map(|c| blst_fp { l: c.0.0 }) }),
+    }
 }
 
 fn to_blst(f: &Fq12) -> blst_fp12 {
@@ -100,7 +102,8 @@ fn update(f: &mut Fq12, call: impl FnOnce(*mut blst_fp12, *const blst_fp12)) {
         let [c0, c1] = part.fp.map(|c| Fq::new_unchecked(BigInt(c.l)));
         Fq2::new(c0, c1)
     };
-    let [c0, c1] = value.fp6.map(|half| Fp6::new(part(half.fp2[0]), part(half.fp2[1]), part(half.fp2[2])));
+    let [c0, c1] =
+        value.fp6.map(|half| Fp6::new(part(half.fp2[0]), part(half.fp2[1]), part(half.fp2[2])));
     *f = Fq12::new(c0, c1);
 }
 
@@ -123,7 +126,9 @@ pub fn cyclotomic_square(f: &mut Fq12) {
 pub fn multiply_by_lines(f: &mut Fq12, lines: impl Iterator<Item = [Fq2; 3]>) {
     update(f, |out, f| {
         // SAFETY: as in `multiply12`.
-        lines.for_each(|line| unsafe { blst::blst_fp12_mul_by_xy00z0(out, f, &to_blst6(line.each_ref())) });
+        lines.for_each(|line| unsafe {
+            blst::blst_fp12_mul_by_xy00z0(out, f, &to_blst6(line.each_ref()))
+        });
     });
 }
 

@@ -95,18 +95,21 @@ fn pack(limbs: &Limbs) -> Fq {
         }
     });
     // Such values are rarely above p, and the top word nearly always tells.
-    Fq::new_unchecked(BigInt(if words[5] < MODULUS[5] { words } else { subtract_words(&words, &MODULUS) }))
+    Fq::new_unchecked(BigInt(if words[5] < MODULUS[5] {
+        words
+    } else {
+        subtract_words(&words, &MODULUS)
+    }))
 }
 
 #[inline(always)]
 fn add_words(a: &[u64; 6], b: &[u64; 6]) -> [u64; 6] {
-    let (mut sum, mut carry) = ([0; 6], 0);
+    let (mut sum, mut carries) = ([0; 6], [0; 7]);
     each_limb!(at => {
         let partial = a[at].wrapping_add(b[at]);
-        sum[at] = partial.wrapping_add(carry);
-        carry = u64::from(partial < a[at]) | u64::from(sum[at] < partial);
-    } 0 1 2 3 4);
-    sum[5] = a[5].wrapping_add(b[5]).wrapping_add(carry);
+        sum[at] = partial.wrapping_add(carries[at]);
+        carries[at + 1] = u64::from(partial < a[at]) | u64::from(sum[at] < partial);
+    } 0 1 2 3 4 5);
     sum
 }
 
@@ -176,7 +179,11 @@ pub fn root(a: &Fq) -> Fq {
     // Windows of up to five bits that end in a one.
     let (mut power, mut left) = (Fq::ONE, 379);
     while left > 0 {
-        let width = if bit(left - 1) == 0 { 0 } else { (1..=left.min(5)).rfind(|width| bit(left - width) == 1).unwrap_or(1) };
+        let width = if bit(left - 1) == 0 {
+            0
+        } else {
+            (1..=left.min(5)).rfind(|width| bit(left - width) == 1).unwrap_or(1)
+        };
         (0..width.max(1)).for_each(|_| _ = power.square_in_place());
         if width > 0 {
             power *= odd_powers[(1..width).fold(0, |window, at| window << 1 | bit(left - at))];

@@ -1,5 +1,6 @@
 //! Admission to the market: invitations, bulk enrolment, passwords and tokens.
 
+use std::net::IpAddr;
 use std::num::NonZeroU32;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
@@ -8,11 +9,12 @@ use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash};
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use tokio::sync::Semaphore;
-use tpdm_core::primitives::{Hash, random_bytes};
+use tpdm_core::primitives::Hash;
 use tpdm_core::protocol::AccountId;
 
 use super::Center;
 use crate::api::{Account, Admitted, Login, Session};
+use crate::http::Caller;
 use crate::store::{AccountRecord, Db};
 use crate::support::{compute, cores, hash, new_token, now};
 use crate::{Code, Error, Result};
@@ -24,11 +26,14 @@ const MOST_NAME_BYTES: usize = 254;
 pub(crate) const MOST_NAMES: usize = 10_000;
 const LOGINS_AT_ONCE: NonZeroU32 = NonZeroU32::new(10).expect("not zero");
 const SECONDS_PER_LOGIN: u64 = 30;
+const LOGINS_PER_NAME_AND_MINUTE: NonZeroU32 = NonZeroU32::new(60).expect("not zero");
 const MOST_WAITING_LOGINS: usize = 200;
 
 /// What keeps password hashing from being an attack, on an account or on the server.
 pub(super) struct Logins {
-    /// Keyed by the name that was tried, whether or not it exists.
+    /// Keyed by the name that was tried, whether or not it exists, and the address that tried it.
+    by_guesser: DefaultKeyedRateLimiter<(Hash, Option<IpAddr>)>,
+    /// Far looser, so that no one address can lock a name's owner out.
     by_name: DefaultKeyedRateLimiter<Hash>,
     waiting: Semaphore,
     /// Each hash takes 19 MB.
@@ -39,23 +44,28 @@ impl Logins {
     pub fn new() -> Self {
         let quota = Quota::with_period(Duration::from_secs(SECONDS_PER_LOGIN)).expect("not zero");
         Self {
-            by_name: RateLimiter::keyed(quota.allow_burst(LOGINS_AT_ONCE)),
+            by_guesser: RateLimiter::keyed(quota.allow_burst(LOGINS_AT_ONCE)),
+            by_name: RateLimiter::keyed(Quota::per_minute(LOGINS_PER_NAME_AND_MINUTE)),
             waiting: Semaphore::new(MOST_WAITING_LOGINS),
             hashing: Arc::new(Semaphore::new(cores())),
         }
     }
 
     pub fn forget_old(&self) {
+        self.by_guesser.retain_recent();
         self.by_name.retain_recent();
     }
 
     async fn run<T: Send + 'static>(
         &self,
         name: &str,
+        from: &Caller,
         work: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let message = format!("too many attempts for this name: wait {SECONDS_PER_LOGIN} seconds");
-        Code::RateLimited.unless(self.by_name.check_key(&hash(name)).is_ok(), &message)?;
+        let allowed = self.by_guesser.check_key(&(hash(name), from.address)).is_ok()
+            && self.by_name.check_key(&hash(name)).is_ok();
+        Code::RateLimited.unless(allowed, &message)?;
         let _place = self
             .waiting
             .try_acquire()
@@ -98,10 +108,6 @@ fn normal_names(names: &[String]) -> Result<Vec<String>> {
     names.iter().map(|name| normal_name(name)).collect()
 }
 
-fn new_account_id() -> AccountId {
-    AccountId(random_bytes(&mut rand::rng()))
-}
-
 async fn start_session(mut db: Db, account: AccountId) -> Result<Session> {
     let token = new_token("tpdm");
     db.remove_token(hash(&token), now()).await?;
@@ -130,7 +136,7 @@ impl Center {
         let (names, mut admitted) = (normal_names(names)?, Vec::new());
         let mut db = self.base.store.write().await?;
         for name in names {
-            let (id, token) = (new_account_id(), new_token("tpdm"));
+            let (id, token) = (self.role.account(&name), new_token("tpdm"));
             let new = db.add_account(id, &name, "").await?;
             if new {
                 db.add_token(hash(&token), id, u64::MAX).await?;
@@ -159,14 +165,15 @@ impl Center {
     pub(super) async fn sign_up(
         &self,
         Login { name, password, invitation }: Login,
+        from: &Caller,
     ) -> Result<Session> {
         let name = normal_name(&name)?;
         let message = format!("a password needs at least {LEAST_PASSWORD_CHARS} characters");
         Code::InvalidArgument.unless(password.chars().count() >= LEAST_PASSWORD_CHARS, &message)?;
         self.require_invited(&mut self.base.store.read().await?, &name, invitation.as_deref())
             .await?;
-        let password = self.logins.run(&name, move || hash_password(&password)).await?;
-        let (id, mut db) = (new_account_id(), self.base.store.write().await?);
+        let password = self.logins.run(&name, from, move || hash_password(&password)).await?;
+        let (id, mut db) = (self.role.account(&name), self.base.store.write().await?);
         self.require_invited(&mut db, &name, invitation.as_deref()).await?;
         Code::NameTaken.unless(
             db.add_account(id, &name, &password).await?,
@@ -175,7 +182,11 @@ impl Center {
         start_session(db, id).await
     }
 
-    pub(super) async fn sign_in(&self, Login { name, password, .. }: Login) -> Result<Session> {
+    pub(super) async fn sign_in(
+        &self,
+        Login { name, password, .. }: Login,
+        from: &Caller,
+    ) -> Result<Session> {
         let name = normal_name(&name)?;
         let account = self.base.store.read().await?.account_named(&name).await?;
         let verify = move || {
@@ -185,7 +196,7 @@ impl Center {
             );
             Ok(account.filter(|_| right))
         };
-        let account = self.logins.run(&name, verify).await?;
+        let account = self.logins.run(&name, from, verify).await?;
         let account = account
             .ok_or_else(|| Code::WrongPassword.because("the name or the password is wrong"))?;
         start_session(self.base.store.write().await?, account.id).await

@@ -138,16 +138,4 @@ impl Center {
         // Nothing here waits for the provider, which may be the very one that stalls.
         Ok(self.role.admission(&Entry::whitelist(id, listing)))
     }
-
-    /// After a restore, finds again whose each whitelisted pseudonym is, so that nobody counts twice.
-    pub async fn relink(&self) -> Result<()> {
-        let unlinked = self.base.store.read().await?.unlinked().await?;
-        for (id, pseudonym) in unlinked {
-            let account = self.role.trace(&self.base.round(id).await?, &pseudonym)?;
-            let mut db = self.base.store.write().await?;
-            db.set_pseudonym(id, account, pseudonym).await?;
-            db.commit().await?;
-        }
-        Ok(())
-    }
 }

@@ -4,9 +4,8 @@
 
 use std::sync::Arc;
 
-use tpdm_core::primitives::random_bytes;
 use tpdm_core::primitives::signing::PublicKey;
-use tpdm_core::protocol::answer::Verdict;
+use tpdm_core::protocol::answer::{Verdict, salt};
 use tpdm_core::protocol::market::Holder;
 use tpdm_core::protocol::offer::Service;
 use tpdm_core::protocol::request::Ask;
@@ -52,20 +51,18 @@ impl Center {
     pub(super) async fn charge(&self, round: RoundId, message: Vec<u8>) -> Result<Vec<u8>> {
         let query = self.base.verify_query(round, message).await?;
         let (secrets, asked) = (self.base.secrets(query.round()).await?, query.clone());
-        let share =
-            compute(move |rng| Ok(Share::new(&asked, Holder::Center, &secrets, rng))).await?;
-        let salt = random_bytes(&mut rand::rng());
+        let share = compute(move |_| Ok(Share::new(&asked, Holder::Center, &secrets))).await?;
         let mut db = self.base.store.write().await?;
-        db.add_query(&query, Stage::Evaluating, salt).await?;
+        db.add_query(&query, Stage::Evaluating).await?;
         if db.position_of(&query.entry()).await?.is_none() {
             require_standing(db.account_of_tag(round, query.ticket().tag()).await?)?;
             self.base.append(&mut db, &[query.entry()]).await?;
         }
         db.save_share(query.id(), Holder::Center, share.to_bytes()).await?;
-        let [share, _] = db.query(query.id()).await?.shares;
+
         db.commit().await?;
         self.publish().await.map_err(|error| Code::Unavailable.because(error.message))?;
-        share.ok_or_else(not_ready)
+        Ok(share.to_bytes())
     }
 
     /// Takes the provider's share and root, and returns the chunks whose results have not been checked.
@@ -132,7 +129,9 @@ impl Center {
             Stage::Decrypting => {
                 let entry = self.answer(id).await?.verdict.entry();
                 let mut db = base.store.write().await?;
-                if db.advance(id, Stage::Decrypting, Stage::Answered).await? {
+                db.advance(id, Stage::Decrypting, Stage::Answered).await?;
+                // A center that was restored finds the verdict that it posted before.
+                if db.position_of(&entry).await?.is_none() {
                     base.append(&mut db, &[entry]).await?;
                 }
                 db.commit().await?;
@@ -155,16 +154,13 @@ impl Center {
     pub(super) async fn answer(&self, id: QueryId) -> Result<Arc<Answer>> {
         let load = async {
             let query = self.base.unlocked(id).await?;
+            let salt = salt(query.query(), &self.base.secrets(query.query().round()).await?);
             let mut db = self.base.store.read().await?;
             let (record, distances) = (db.query(id).await?, db.distances(id).await?);
             let root =
                 record.root.filter(|_| distances.len() == query.query().round().count() as usize);
-            let verdict = Verdict::new(
-                (*query).clone(),
-                root.ok_or_else(not_ready)?,
-                record.salt,
-                &distances,
-            );
+            let verdict =
+                Verdict::new((*query).clone(), root.ok_or_else(not_ready)?, salt, &distances);
             Ok(Arc::new(Answer { verdict, distances }))
         };
         self.answers.get_or_insert_async(&id, load).await

@@ -23,6 +23,7 @@ impl Center {
         Code::InvalidTerms
             .unless(offer.closes_at > now(), "the round's closing time has passed")?;
         let size = base.store.read().await?.board_size().await?;
+        self.publish().await?;
         let board = base.tree(size).await?.frontier(size).head();
         let (proposal, secrets) = self.role.propose(base.market, offer, board, &mut rand::rng())?;
         let message = proposal.to_bytes();

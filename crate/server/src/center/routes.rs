@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use axum::extract::{FromRequestParts, State};
+use axum::extract::{Extension, FromRequestParts, State};
 use axum::http::request::Parts;
 use serde::Deserialize;
 use tpdm_core::primitives::Hash;
@@ -14,7 +14,7 @@ use crate::api::{
     Traced,
 };
 use crate::holder::split_batch;
-use crate::http::{Body, Json, Path, Peer, Routes, Search, bearer};
+use crate::http::{Body, Caller, Json, Path, Peer, Routes, Search, bearer};
 use crate::plan::Plan;
 use crate::store::AccountRecord;
 use crate::support::now;
@@ -81,12 +81,20 @@ async fn info(State(center): Own) -> Json<Info> {
     Json(Info::new(center.base.role, center.open_sign_up))
 }
 
-async fn sign_up(State(center): Own, Json(login): Json<Login>) -> Result<Json<Session>> {
-    center.sign_up(login).await.map(Json)
+async fn sign_up(
+    State(center): Own,
+    Extension(caller): Extension<Caller>,
+    Json(login): Json<Login>,
+) -> Result<Json<Session>> {
+    center.sign_up(login, &caller).await.map(Json)
 }
 
-async fn sign_in(State(center): Own, Json(login): Json<Login>) -> Result<Json<Session>> {
-    center.sign_in(login).await.map(Json)
+async fn sign_in(
+    State(center): Own,
+    Extension(caller): Extension<Caller>,
+    Json(login): Json<Login>,
+) -> Result<Json<Session>> {
+    center.sign_in(login, &caller).await.map(Json)
 }
 
 async fn sign_out(State(center): Own, Member(_, token): Member) -> Result<()> {

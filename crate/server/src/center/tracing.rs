@@ -1,6 +1,7 @@
 //! The blacklist, and the operator's opening of a pseudonym on it.
 
 use tpdm_core::protocol::RoundId;
+use tpdm_core::protocol::board::PAGE_LEN;
 use tpdm_core::protocol::entry::{Entry, Event};
 use tpdm_core::protocol::round::Round;
 use tpdm_core::protocol::screening::Finding;
@@ -77,6 +78,34 @@ impl Center {
         db.commit().await?;
         self.try_to_publish().await;
         Ok(Traced { name: account.name, revoked: revoke || account.revoked })
+    }
+
+    /// After a restore, finds again whose each whitelisted pseudonym is, so that nobody counts twice,
+    /// and revokes again whom the board says was revoked.
+    pub(crate) async fn relink(&self) -> Result<()> {
+        let store = &self.base.store;
+        let unlinked = store.read().await?.unlinked().await?;
+        for (id, pseudonym) in unlinked {
+            let account = self.role.trace(&self.base.round(id).await?, &pseudonym)?;
+            let mut db = store.write().await?;
+            db.set_pseudonym(id, account, pseudonym).await?;
+            db.commit().await?;
+        }
+        let size = store.read().await?.board_size().await?;
+        for from in (0..size).step_by(PAGE_LEN as usize) {
+            let entries = store.read().await?.entries(from..from + PAGE_LEN).await?;
+            for entry in entries {
+                if let Entry { round, event: Event::Opening { pseudonym, revoked: true, .. } } =
+                    Entry::from_bytes(&entry)?
+                {
+                    let account = self.role.trace(&self.base.round(round).await?, &pseudonym)?;
+                    let mut db = store.write().await?;
+                    db.revoke(account).await?;
+                    db.commit().await?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Revokes an account that the operator knows by name. No pseudonym is opened, so nothing is posted.

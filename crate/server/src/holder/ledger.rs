@@ -3,11 +3,12 @@
 
 use tpdm_core::protocol::entry::{Entry, Event, Listing};
 use tpdm_core::protocol::round::{Proposal, Round};
+use tpdm_core::protocol::screening::is_signed;
 use tpdm_core::protocol::seal::SealedRound;
 use tpdm_core::protocol::{ConsumerTag, RoundId};
 
-use super::Base;
-use crate::api::{Blacklisted, Phase, RoundStatus};
+use super::{Base, Salvage};
+use crate::api::{Blacklisted, Phase, RoundStatus, Stage};
 use crate::store::Db;
 use crate::{Code, Result};
 
@@ -50,6 +51,16 @@ fn listing(entry: &Entry) -> Option<Listing> {
 impl Base {
     /// Appends entries in a transaction, which must be dropped if this fails.
     pub async fn append(&self, db: &mut Db, entries: &[Entry]) -> Result<()> {
+        self.append_salvaged(db, entries, &Salvage::default()).await
+    }
+
+    /// The same, for entries that rest on things that this holder has signed and lost.
+    pub(crate) async fn append_salvaged(
+        &self,
+        db: &mut Db,
+        entries: &[Entry],
+        salvage: &Salvage,
+    ) -> Result<()> {
         let start = db.board_size().await?;
         let mut position = start;
         for run in
@@ -57,9 +68,17 @@ impl Base {
         {
             let Entry { round, event } = &run[0];
             if let Event::Open { signature } = event {
-                self.apply_open(db, *round, *signature, position).await?;
+                match salvage.rounds.get(round).filter(|round| Entry::open(round) == run[0]) {
+                    Some(round) => {
+                        lawful(db.add_round(round, position, None).await?, "opening a round twice")?
+                    }
+                    None => self.apply_open(db, *round, *signature, position).await?,
+                }
             } else {
                 let round = self.round_in(db, *round).await?;
+                if let (Event::Seal { .. }, Some(seal)) = (event, salvage.seals.get(&round.id())) {
+                    db.save_seal(&SealedRound::from_bytes(&round, seal)?).await?;
+                }
                 self.apply(db, &round, run, position).await?;
             }
             position += run.len() as u64;
@@ -87,7 +106,7 @@ impl Base {
         };
         let round = Proposal::from_bytes(&self.market, &draft.proposal)?
             .complete(&draft.acceptance, |_| signature)?;
-        db.add_round(&round, position, Some(&draft.secrets)).await
+        lawful(db.add_round(&round, position, Some(&draft.secrets)).await?, "opening a round twice")
     }
 
     async fn apply(&self, db: &mut Db, round: &Round, run: &[Entry], position: u64) -> Result<()> {
@@ -144,15 +163,28 @@ impl Base {
                 require_budget(db, round, tag).await?;
                 lawful(db.add_charge(id, query, serial, tag).await?, "charging a ticket twice")
             }
-            Event::Verdict { query, .. } => lawful(
-                db.mark_answered(id, query).await?,
-                "a second verdict, or one without a charge",
-            ),
+            Event::Verdict { query, results, .. } => {
+                // Only a holder that has lost the query takes the root on trust.
+                if let Some(own) =
+                    db.find_query(query).await?.filter(|own| own.stage != Stage::Received)
+                {
+                    lawful(
+                        own.root == Some(results),
+                        "a verdict on other results than the provider's",
+                    )?;
+                }
+                lawful(
+                    db.mark_answered(id, query).await?,
+                    "a second verdict, or one without a charge",
+                )
+            }
             Event::Blacklist { pseudonym, digest, signature, attributable } => {
                 lawful(
                     attributable || db.junk_count(id).await? < MOST_JUNK,
                     "more junk on the blacklist",
                 )?;
+                let signed = !attributable || is_signed(round, &pseudonym, &digest, &signature);
+                lawful(signed, "blaming a pseudonym for what it did not sign")?;
                 let item = Blacklisted { pseudonym, digest, attributable };
                 lawful(
                     db.add_blacklisted(id, &item, signature).await?,

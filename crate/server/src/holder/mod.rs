@@ -27,6 +27,7 @@ use tpdm_core::protocol::unmasking::{Share, UnlockedQuery};
 use tpdm_core::protocol::{QueryId, RoundId};
 
 pub(crate) use self::ledger::{MOST_JUNK, require_budget, require_open};
+use self::recovery::Salvage;
 use crate::api::Phase;
 use crate::conduct::Conduct;
 use crate::http::Link;

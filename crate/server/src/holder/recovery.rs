@@ -4,14 +4,23 @@
 //! it keeps one history, every receipt and every charge. What cannot come back is secrets: a round
 //! opened since the backup counts as erased.
 
+use std::collections::HashMap;
+
+use tpdm_core::protocol::RoundId;
 use tpdm_core::protocol::board::{Checkpoint, PAGE_LEN, Page};
 use tpdm_core::protocol::entry::{Entry, Event};
 use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::seal::SealedRound;
 
 use super::Base;
 use crate::support::now;
 use crate::{Code, Result};
+
+/// Rounds and seals from the other holder. They count only with both signatures on them.
+#[derive(Default)]
+pub(crate) struct Salvage {
+    pub rounds: HashMap<RoundId, Round>,
+    pub seals: HashMap<RoundId, Vec<u8>>,
+}
 
 impl Base {
     /// Takes over the entries and rows that only the other holder has. Returns the entries' number.
@@ -30,11 +39,10 @@ impl Base {
             let span = from..head.size.min(from + PAGE_LEN);
             let path = format!("/v1/board/entries?from={from}&to={}&size={}", span.end, head.size);
             let page = Page::from_bytes(&head, span, &self.peer.get(&path).bytes().await?)?;
-            let needs_more =
-                |entry: &Entry| matches!(entry.event, Event::Open { .. } | Event::Seal { .. });
-            for run in page.entries.chunk_by(|a, b| !needs_more(a) && !needs_more(b)) {
-                self.replay(run).await?;
-            }
+            let salvage = self.salvage(&page.entries).await?;
+            let mut db = self.store.write().await?;
+            self.append_salvaged(&mut db, &page.entries, &salvage).await?;
+            db.commit().await?;
         }
         let mut db = self.store.write().await?;
         db.save_checkpoint(&checkpoint).await?;
@@ -62,34 +70,34 @@ impl Base {
         Ok(checkpoint.verify_history(own, &proof)?)
     }
 
-    async fn replay(&self, run: &[Entry]) -> Result<()> {
-        let id = run[0].round;
-        match run[0].event {
-            Event::Open { .. } if !self.store.read().await?.has_draft(id).await? => {
-                let round = Round::from_bytes(
-                    &self.market,
-                    &self.peer.get(&format!("/v1/rounds/{id}")).bytes().await?,
-                )?;
-                Code::VerificationFailed
-                    .unless(Entry::open(&round) == run[0], "the other holder sent another round")?;
-                let mut db = self.store.write().await?;
-                let position = db.board_size().await?;
-                db.add_round(&round, position, None).await?;
-                db.add_entries(position, run).await?;
-                tracing::warn!(round = %id, "this round was opened after the backup, and its key is lost");
-                return db.commit().await;
+    /// Fetches what new entries rest on, where this holder has signed it and no longer has it: after
+    /// a restore, or once a draft has outlived its retention. Otherwise the board could never go on.
+    pub(crate) async fn salvage(&self, entries: &[Entry]) -> Result<Salvage> {
+        let mut salvage = Salvage::default();
+        let fetch = async |path: String| match self.peer.get(&path).bytes().await {
+            Err(error) if !error.code.is_transient() => Ok(None),
+            fetched => fetched.map(Some),
+        };
+        for Entry { round: id, event } in entries {
+            if matches!(event, Event::Open { .. })
+                && !self.store.read().await?.has_draft(*id).await?
+            {
+                if let Some(round) = fetch(format!("/v1/rounds/{id}")).await? {
+                    tracing::warn!(round = %id, "this holder's half of the round's key is lost");
+                    salvage.rounds.insert(*id, Round::from_bytes(&self.market, &round)?);
+                }
+            } else if matches!(event, Event::Seal { .. })
+                && !matches!(self.stored_seal(*id).await, Ok(Some(_)))
+            {
+                salvage
+                    .seals
+                    .extend(fetch(format!("/v1/rounds/{id}/seal")).await?.map(|seal| (*id, seal)));
             }
-            Event::Seal { .. } => {
-                let seal = self.peer.get(&format!("/v1/rounds/{id}/seal")).bytes().await?;
-                let sealed = SealedRound::from_bytes(&self.round(id).await?, &seal)?;
-                let mut db = self.store.write().await?;
-                db.save_seal(&sealed).await?;
-                db.commit().await?;
-            }
-            _ => {}
         }
-        let mut db = self.store.write().await?;
-        self.append(&mut db, run).await?;
-        db.commit().await
+        Ok(salvage)
+    }
+
+    async fn stored_seal(&self, id: RoundId) -> Result<Option<Vec<u8>>> {
+        self.store.read().await?.seal(id).await
     }
 }

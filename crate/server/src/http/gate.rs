@@ -44,8 +44,32 @@ pub struct Gate {
     pub pages: Pages,
 }
 
+/// Where a request comes from.
+#[derive(Clone)]
+pub(crate) struct Caller {
+    pub address: Option<IpAddr>,
+    limiter: Option<Arc<(DefaultKeyedRateLimiter<IpAddr>, NonZeroU32)>>,
+}
+
+impl Caller {
+    /// Counts work as that many requests, or as one whole burst if it is more.
+    pub fn charge(&self, requests: usize) -> Result<()> {
+        let requests = NonZeroU32::new(requests.try_into().unwrap_or(u32::MAX));
+        let (Some(address), Some((limiter, burst)), Some(requests)) =
+            (self.address, self.limiter.as_deref(), requests)
+        else {
+            return Ok(());
+        };
+        // The request itself has been counted, so a whole burst would never be available.
+        let requests = requests.min(NonZeroU32::new(burst.get() - 1).unwrap_or(*burst));
+        let allowed = matches!(limiter.check_key_n(&address, requests), Ok(Ok(())));
+        Code::RateLimited.unless(allowed, "too many requests from your address: slow down")
+    }
+}
+
 struct Guard {
-    limiter: Option<DefaultKeyedRateLimiter<IpAddr>>,
+    /// With the size of its burst.
+    limiter: Option<Arc<(DefaultKeyedRateLimiter<IpAddr>, NonZeroU32)>>,
     places: Semaphore,
     behind_proxy: bool,
     peer: PeerKey,
@@ -67,7 +91,10 @@ impl Gate {
             Quota::per_second(rate).allow_burst(rate.saturating_mul(BURST_SECONDS))
         };
         let guard = Arc::new(Guard {
-            limiter: self.rate.map(quota).map(RateLimiter::keyed),
+            limiter: self
+                .rate
+                .map(quota)
+                .map(|quota| Arc::new((RateLimiter::keyed(quota), quota.burst_size()))),
             places: Semaphore::new(MOST_REQUESTS_AT_ONCE),
             behind_proxy: self.behind_proxy,
             peer: PeerKey(*base.market.key(base.role.other())),
@@ -76,7 +103,7 @@ impl Gate {
         });
         let tidied = Arc::clone(&guard);
         jobs.spawn(async move {
-            while let Some(limiter) = &tidied.limiter {
+            while let Some((limiter, _)) = tidied.limiter.as_deref() {
                 tokio::time::sleep(Duration::from_secs(10)).await;
                 limiter.retain_recent();
             }
@@ -119,12 +146,9 @@ impl Guard {
         if route.starts_with("/v1/peer/") {
             return Ok(next.run(request).await);
         }
-        if let Some((limiter, client)) = self.limiter.as_ref().zip(self.client(&request)) {
-            Code::RateLimited.unless(
-                limiter.check_key(&client).is_ok(),
-                "too many requests from your address: slow down",
-            )?;
-        }
+        let caller = Caller { address: self.client(&request), limiter: self.limiter.clone() };
+        caller.charge(1)?;
+        request.extensions_mut().insert(caller);
         let _place = self
             .places
             .try_acquire()

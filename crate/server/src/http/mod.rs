@@ -12,6 +12,7 @@ use axum::{Extension, Router};
 
 pub(crate) use self::extract::bearer;
 pub use self::extract::{Body, Json, Path, Search};
+pub(crate) use self::gate::Caller;
 pub use self::gate::Gate;
 pub use self::link::{Call, Link};
 pub(crate) use self::peer::Peer;

@@ -15,7 +15,7 @@ impl Provider {
     /// Checks a proposal, stores the provider's half of the key, and signs the round.
     pub(super) async fn accept(&self, message: Vec<u8>) -> Result<Vec<u8>> {
         let base = std::sync::Arc::clone(&self.base);
-        let (id, draft, erases_at) = compute(move |rng| {
+        let (id, draft, erases_at, board) = compute(move |rng| {
             let proposal = Proposal::from_bytes(&base.market, &message)?;
             let offer = proposal.terms().offer();
             base.require_floor(offer.least_contributors)?;
@@ -24,9 +24,13 @@ impl Provider {
                 id,
                 Draft { proposal: message, acceptance, secrets: secrets.to_bytes() },
                 offer.erases_at,
+                proposal.terms().board(),
             ))
         })
         .await?;
+        let own = self.base.tree(board.size).await?.frontier(board.size).head();
+        Code::BoardRewritten
+            .unless(own == board, "the terms name a board that the provider has not signed")?;
         let mut db = self.base.store.write().await?;
         let acceptance = db.add_draft(id, &draft, erases_at).await?;
         db.commit().await?;
@@ -52,13 +56,17 @@ impl Provider {
 
             let own = sign_head(&base.market, &head, &base.key);
             let checkpoint = Checkpoint::new(&base.market, head, [extension.signature, own])?;
+            let salvage = base.salvage(new).await?;
             let mut db = base.store.write().await?;
             if db.board_size().await? != size {
                 continue;
             }
-            base.append(&mut db, new).await?;
+            base.append_salvaged(&mut db, new, &salvage).await?;
             db.save_checkpoint(&checkpoint).await?;
             db.commit().await?;
+            for id in salvage.seals.keys() {
+                base.fetch_lacking(&base.round(*id).await?).await?;
+            }
             if new.iter().any(|entry| entry.event == Event::Abort) {
                 base.store.scrub().await?;
             }

@@ -29,7 +29,7 @@ impl Provider {
     ) -> Result<QueryStatus> {
         let query = self.base.verify_query(round, message).await?;
         let mut db = self.base.store.write().await?;
-        db.add_query(&query, Stage::Received, [0; 32]).await?;
+        db.add_query(&query, Stage::Received).await?;
         let room = db.open_queries().await?.len() <= MOST_OPEN_QUERIES;
         Code::Busy.unless(
             room,
@@ -37,11 +37,27 @@ impl Provider {
         )?;
         let stage = db.query(query.id()).await?.stage;
         db.commit().await?;
-        if stage == Stage::Received {
+        if stage == Stage::Received
+            || (stage == Stage::Answered && self.reopen_if_lost(query.id()).await?)
+        {
             self.unlock(&query).await?;
         }
         self.start_query(query.id());
         self.query_status(query.id()).await
+    }
+
+    /// Starts an answered query over if the center, restored from a backup, no longer has it.
+    async fn reopen_if_lost(&self, id: QueryId) -> Result<bool> {
+        let at_center =
+            self.base.peer.post(&format!("/v1/peer/queries/{id}/verdict")).parse().await;
+        match at_center {
+            Ok(QueryStatus { stage: Stage::Answered, .. }) => return Ok(false),
+            Err(error) if error.code.is_transient() => return Err(error),
+            _ => {}
+        }
+        let mut db = self.base.store.write().await?;
+        db.advance(id, Stage::Answered, Stage::Received).await?;
+        db.commit().await.map(|()| true)
     }
 
     pub(super) async fn query_status(&self, id: QueryId) -> Result<QueryStatus> {
@@ -67,10 +83,10 @@ impl Provider {
         Code::VerificationFailed
             .unless(logged, "the center has not logged the query on the board")?;
         let (secrets, query) = (base.secrets(query.round()).await?, query.clone());
-        let shares = compute(move |rng| {
+        let shares = compute(move |_| {
             Ok([
                 Share::from_bytes(&query, Holder::Center, &theirs)?,
-                Share::new(&query, Holder::Provider, &secrets, rng),
+                Share::new(&query, Holder::Provider, &secrets),
             ])
         })
         .await?;
@@ -172,7 +188,10 @@ impl Provider {
     /// Commits to the results, and has the center check every chunk of them.
     async fn hand_over(&self, id: QueryId) -> Result<()> {
         let (peer, head) = (&self.base.peer, self.result_tree(id).await?.head());
-        let [_, share] = self.base.store.read().await?.query(id).await?.shares;
+        let mut db = self.base.store.write().await?;
+        db.save_root(id, head.root).await?;
+        let [_, share] = db.query(id).await?.shares;
+        db.commit().await?;
         let commitment =
             Commitment { share: Hex(share.ok_or_else(not_ready)?), root: Hex(head.root.to_vec()) };
         let starts: Vec<u32> = peer

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use axum::extract::State;
+use axum::extract::{Extension, State};
 use tpdm_core::protocol::submission::Submission;
 use tpdm_core::protocol::{QueryId, RoundId};
 
 use super::Provider;
 use crate::Result;
 use crate::api::{Countersignature, Delivery, Hex, Info, QueryStatus};
-use crate::http::{Body, Json, Path, Peer, Routes};
+use crate::http::{Body, Caller, Json, Path, Peer, Routes};
 
 type Own = State<Arc<Provider>>;
 
@@ -43,9 +43,12 @@ async fn submit(
 
 async fn submit_batch(
     State(provider): Own,
+    Extension(caller): Extension<Caller>,
     Path(round): Path<RoundId>,
     Body(batch): Body,
 ) -> Result<Json<Vec<Delivery>>> {
+    let count = batch.len() / Submission::encoded_len(&provider.base.round(round).await?);
+    caller.charge(count.saturating_sub(1))?;
     let answers = provider.receive(round, &batch).await?.into_iter();
     Ok(Json(
         answers

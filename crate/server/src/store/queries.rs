@@ -26,18 +26,17 @@ pub struct QueryRecord {
     pub shares: [Option<Vec<u8>>; 2],
     /// The root of its results.
     pub root: Option<Hash>,
-    /// What hides the answer in the verdict.
-    pub salt: Hash,
+
     /// Why it failed.
     pub error: Option<Error>,
 }
 
 impl Db {
     /// Ties a query to its ticket's serial, unless another query has it.
-    pub async fn add_query(&mut self, query: &Query, stage: Stage, salt: Hash) -> Result<()> {
+    pub async fn add_query(&mut self, query: &Query, stage: Stage) -> Result<()> {
         let (id, serial) = (query.id(), query.ticket().serial());
-        let row = params![id, query.round().id(), serial, query.to_bytes(), stage, salt];
-        self.insert("queries (id, round, serial, message, stage, salt)", vec![row]).await?;
+        let row = params![id, query.round().id(), serial, query.to_bytes(), stage];
+        self.insert("queries (id, round, serial, message, stage)", vec![row]).await?;
         let tied: QueryId =
             self.one("SELECT id FROM queries WHERE serial = $1", params![serial]).await?;
         Code::TicketUsed
@@ -52,33 +51,20 @@ impl Db {
 
     /// A stored query.
     pub async fn query(&mut self, id: QueryId) -> Result<QueryRecord> {
-        let sql = "SELECT round, message, stage, done, center_share, provider_share, root, salt, error \
+        let message = "there is no such query, or its round's retention has ended";
+        self.find_query(id).await?.ok_or_else(|| Code::NotFound.because(message))
+    }
+
+    /// A query, if it is stored.
+    pub async fn find_query(&mut self, id: QueryId) -> Result<Option<QueryRecord>> {
+        let sql = "SELECT round, message, stage, done, center_share, provider_share, root, error \
                    FROM queries WHERE id = $1";
-        let row = self.optional(sql, params![id]).await?;
-        let (round, message, stage, done, center, provider, root, salt, error): (
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            Option<String>,
-        ) = row.ok_or_else(|| {
-            Code::NotFound.because("there is no such query, or its round's retention has ended")
-        })?;
-        let error = error.and_then(|error| serde_json::from_str(&error).ok());
-        Ok(QueryRecord {
-            round,
-            message,
-            stage,
-            done,
-            shares: [center, provider],
-            root,
-            salt,
-            error,
-        })
+        let row: Option<(_, _, _, _, _, _, _, Option<String>)> =
+            self.optional(sql, params![id]).await?;
+        Ok(row.map(|(round, message, stage, done, center, provider, root, error)| {
+            let error = error.and_then(|error| serde_json::from_str(&error).ok());
+            QueryRecord { round, message, stage, done, shares: [center, provider], root, error }
+        }))
     }
 
     /// The queries that are neither answered nor failed.

@@ -68,16 +68,16 @@ impl Db {
         }))
     }
 
-    /// Stores an open round. Without secrets, it counts as erased.
+    /// Stores an open round. Without secrets, it counts as erased. Returns false if it is stored already.
     pub async fn add_round(
         &mut self,
         round: &Round,
         position: u64,
         secrets: Option<&[u8]>,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let (id, offer) = (round.id(), round.offer());
         let sql = "INSERT INTO rounds (id, position, message, title, service, reward, closes_at, erases_at, phase) \
-                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)";
+                   VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT DO NOTHING";
         let (title, times) = (offer.title.as_str(), (offer.closes_at, offer.erases_at));
         let row = params![
             id,
@@ -90,11 +90,11 @@ impl Db {
             times.1,
             Phase::Open
         ];
-        self.run(sql, row).await?;
-        if let Some(secrets) = secrets {
+        let added = self.run(sql, row).await? == 1;
+        if let Some(secrets) = secrets.filter(|_| added) {
             self.run("UPDATE rounds SET secrets = $1 WHERE id = $2", params![secrets, id]).await?;
         }
-        Ok(())
+        Ok(added)
     }
 
     /// A round's published form.
@@ -167,9 +167,10 @@ impl Db {
         self.all(sql, params![Phase::Closed, Phase::Open, now]).await
     }
 
-    /// Rounds and drafts whose retention has ended, and that still have secrets.
+    /// Rounds and drafts whose retention has ended, and that still have secrets or rows.
     pub async fn rounds_to_erase(&mut self, now: u64) -> Result<Vec<RoundId>> {
-        let sql = "SELECT id FROM rounds WHERE erases_at <= $1 AND secrets IS NOT NULL \
+        let sql = "SELECT id FROM rounds WHERE erases_at <= $1 \
+                   AND (secrets IS NOT NULL OR EXISTS (SELECT 1 FROM submissions WHERE round = rounds.id)) \
                    UNION SELECT id FROM drafts WHERE erases_at <= $1";
         self.all(sql, params![now]).await
     }

@@ -40,7 +40,7 @@ CREATE INDEX submissions_waiting ON submissions (waiting_since) WHERE waiting_si
 CREATE TABLE queries (
   id BLOB PRIMARY KEY, round BLOB NOT NULL, serial BLOB NOT NULL UNIQUE, message BLOB NOT NULL,
   stage TEXT NOT NULL, done BIGINT NOT NULL DEFAULT 0, center_share BLOB, provider_share BLOB,
-  root BLOB, salt BLOB NOT NULL, error TEXT
+  root BLOB,  error TEXT
 );
 CREATE INDEX queries_by_stage ON queries (stage);
 CREATE TABLE results (

@@ -148,7 +148,7 @@ impl Buying {
         self.record.as_deref().map(Draft::new).transpose()?;
         let round = client.sealed(&named_round(&client, &self.round).await?).await?;
         let purchase = client.buy(&round, &read_token(&token)?, &order, progress).await?;
-        let scope = if self.full { Scope::All } else { Scope::Sample(self.sample) };
+        let scope = if self.full { Scope::All } else { purchase.consumer.sample(self.sample) };
         let report = client.audit(&purchase, scope, self.record.as_deref(), progress).await?;
         Ok(output::of_report(&report, |index| Some(index as usize + 1)))
     }
@@ -170,8 +170,9 @@ async fn contribute_one(
 ) -> Result<Output> {
     let receipt = client.contribute(round, &[entry], &Progress::default()).await.remove(0)?;
     let (listing, earlier) = (receipt.listing, receipt.signed_earlier);
+    let sealed = client.is_sealed(round, listing).await?;
     let json = json!({
-        "verified": true, "round": round.id(), "row": listing.index + 1, "pseudonym": listing.pseudonym,
+        "verified": true, "sealed": sealed, "round": round.id(), "row": listing.index + 1, "pseudonym": listing.pseudonym,
         "appealed": listing.appealed, "signed_earlier": earlier, "receipt": hex::encode(receipt.bytes),
     });
     let note = if earlier {
@@ -179,10 +180,11 @@ async fn contribute_one(
     } else {
         ""
     };
+    let seal = if sealed { ", under its seal" } else { "" };
     Ok(Output::new(
         json,
         format!(
-            "Receipt verified: you are row {} of “{}”.{note}",
+            "Receipt verified: you are row {} of “{}”{seal}.{note}",
             listing.index + 1,
             round.offer().title
         ),

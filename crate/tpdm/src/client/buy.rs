@@ -15,10 +15,10 @@ use tpdm_core::protocol::offer::Service;
 use tpdm_core::protocol::request::Ask;
 use tpdm_core::protocol::seal::SealedRound;
 use tpdm_core::roles::consumer::Consumer;
-use tpdm_server::api::{Hex, QueryStatus, Stage};
+use tpdm_server::api::{Account, Hex, QueryStatus, Stage};
 use tpdm_server::support::{compute, cores, now};
 
-use super::{Backoff, Client, Memory, persist};
+use super::{Backoff, Client, Memory, parse, persist};
 use crate::files::Draft;
 use crate::progress::Progress;
 use crate::{Code, Error, Result};
@@ -113,7 +113,11 @@ impl Client {
                 (String::new(), None)
             }
         };
-        let key = Memory::key("purchase", &[&round.id().0, token.as_bytes(), name.as_bytes()]);
+        // By account, since a token changes with every sign-in.
+        let account: Account =
+            parse(&persist(self.center.get("/v1/account").bearer(token)).await?)?;
+        let key =
+            Memory::key("purchase", &[&round.id().0, account.name.as_bytes(), name.as_bytes()]);
         if let Some(kept) = self.memory.get(&key)? {
             return serde_json::from_slice(&kept).map_err(Error::internal);
         }
@@ -135,11 +139,7 @@ impl Client {
 
     /// Follows a query from a first status until it is answered.
     async fn follow(&self, status: &[u8], progress: &Progress) -> Result<()> {
-        let read = |json: &[u8]| {
-            serde_json::from_slice::<QueryStatus>(json)
-                .map_err(|_| Code::Malformed.because("the provider's status is not readable"))
-        };
-        let (mut status, mut backoff) = (read(status)?, Backoff::new());
+        let (mut status, mut backoff) = (parse::<QueryStatus>(status)?, Backoff::new());
         loop {
             let stage = match status.stage {
                 Stage::Received | Stage::Evaluating => "Matching on ciphertexts",
@@ -155,7 +155,7 @@ impl Client {
             progress.set(stage, status.done as usize, status.total as usize);
             backoff.wait().await;
             status =
-                read(&persist(self.provider.get(&format!("/v1/queries/{}", status.id))).await?)?;
+                parse(&persist(self.provider.get(&format!("/v1/queries/{}", status.id))).await?)?;
         }
     }
 

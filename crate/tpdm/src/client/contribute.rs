@@ -13,13 +13,14 @@ use tpdm_core::roles::contributor::{contribute, verify_admission, verify_receipt
 use tpdm_server::api::Delivery;
 use tpdm_server::support::{compute, cores};
 
-use super::{Backoff, Client, Memory, persist};
+use super::{Backoff, Client, Memory, evidence, parse, persist};
 use crate::progress::Progress;
 use crate::{Code, Result};
 
 /// How often the provider is tried before the center is asked instead.
 const TRIES_BEFORE_APPEAL: usize = 4;
-const BATCH_PATIENCE: Duration = Duration::from_secs(120);
+/// The provider has this long for a batch, and a second more for each ten submissions in it.
+const BATCH_PATIENCE: Duration = Duration::from_secs(20);
 
 /// A contribution that is on the board.
 #[derive(Clone, Debug)]
@@ -57,6 +58,20 @@ impl Client {
             progress.set("Encrypting and submitting", receipts.len(), entries.len());
         }
         receipts
+    }
+
+    /// Whether the round is sealed. If it is, a listing must be under the seal.
+    pub async fn is_sealed(&self, round: &Round, listing: Listing) -> Result<bool> {
+        let sealed = match self.sealed(round).await {
+            Err(error) if [Code::NotSealed, Code::TooFewContributors].contains(&error.code) => {
+                return Ok(false);
+            }
+            sealed => sealed?,
+        };
+        let proof =
+            evidence(self.center.get(&format!("/v1/rounds/{}/seal/{}", round.id(), listing.index)))
+                .await?;
+        Ok(sealed.verify_inclusion(listing, &proof).map(|()| true)?)
     }
 
     async fn contribute_batch(
@@ -115,15 +130,22 @@ impl Client {
             }
             let body =
                 open.iter().map(|at| submissions[*at].to_bytes()).collect::<Vec<_>>().concat();
-            let call = self.provider.post(&path).body(body).within(BATCH_PATIENCE);
-            if let Ok(deliveries) = call.parse::<Vec<Delivery>>().await {
-                let mut deliveries = deliveries.into_iter();
-                open.retain(|at| match deliveries.next() {
-                    Some(Delivery::Receipt(receipt)) => receipts[*at].replace(receipt.0).is_some(),
-                    Some(Delivery::Error(error)) => error.code.is_transient(),
-                    None => true,
-                });
-            }
+            let call = self
+                .provider
+                .post(&path)
+                .body(body)
+                .within(BATCH_PATIENCE + Duration::from_secs(open.len() as u64 / 10));
+            let Ok(deliveries) =
+                persist(call).await.and_then(|reply| parse::<Vec<Delivery>>(&reply))
+            else {
+                break;
+            };
+            let mut deliveries = deliveries.into_iter();
+            open.retain(|at| match deliveries.next() {
+                Some(Delivery::Receipt(receipt)) => receipts[*at].replace(receipt.0).is_some(),
+                Some(Delivery::Error(error)) => error.code.is_transient(),
+                None => true,
+            });
             if !open.is_empty() {
                 backoff.wait().await;
             }

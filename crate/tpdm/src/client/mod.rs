@@ -58,6 +58,18 @@ async fn persist(call: Call<'_>) -> Result<Vec<u8>> {
     }
 }
 
+/// A refusal to give evidence becomes empty evidence, which fails the check that needs it.
+async fn evidence(call: Call<'_>) -> Result<Vec<u8>> {
+    persist(call)
+        .await
+        .or_else(|error| if error.code.is_transient() { Err(error) } else { Ok(Vec::new()) })
+}
+
+fn parse<T: serde::de::DeserializeOwned>(reply: &[u8]) -> Result<T> {
+    serde_json::from_slice(reply)
+        .map_err(|_| Code::Malformed.because("a holder's answer is not the expected JSON"))
+}
+
 /// Finds the round whose id begins with `name`, or the newest with that title.
 pub async fn find_round(link: &Link, name: &str) -> Result<RoundId> {
     let rounds: Vec<RoundStatus> = link.get("/v1/rounds").parse().await?;
@@ -142,10 +154,7 @@ impl Client {
                 sizes[0].max(sizes[1])
             );
             // A center that cannot prove what it signed has lost or changed it.
-            let proof = match persist(self.center.get(&path)).await {
-                Err(error) if !error.code.is_transient() => Vec::new(),
-                proof => proof?,
-            };
+            let proof = evidence(self.center.get(&path)).await?;
             seen.verify_history(kept.head(), &proof)?;
         }
         if kept.is_none_or(|kept| kept.head().size < seen.head().size) {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use tpdm_core::dishonest;
-use tpdm_core::primitives::merkle::Tree;
+use tpdm_core::primitives::merkle::{Head, Tree};
 use tpdm_core::protocol::board::{Checkpoint, Extension, sign_head};
 use tpdm_core::protocol::entry::{Entry, Event, Listing};
 use tpdm_core::protocol::market::Holder::{self, Center, Provider};
@@ -11,8 +11,9 @@ use tpdm_core::protocol::request::Ask;
 use tpdm_core::protocol::round::RoundSecrets;
 use tpdm_core::protocol::unmasking::Share;
 use tpdm_core::protocol::{ConsumerTag, Digest, Pseudonym, QueryId};
-use tpdm_server::api::{Countersignature, Hex, Phase};
+use tpdm_server::api::{Countersignature, Hex, Phase, Stage};
 use tpdm_server::plan::Plan;
+use tpdm_server::store::Draft;
 use tpdm_server::{Code, Error, Result};
 
 use crate::scene::*;
@@ -80,6 +81,15 @@ async fn the_provider_countersigns_no_fork_and_no_unlawful_entry() {
         (&open, vec![Event::Close { count: 4 }, Event::Abort]),
         (&open, vec![Event::Close { count: 4 }, Event::Seal { count: 4, root: [0; 32] }]),
         (&open, vec![query(1, 1, 1)]),
+        (
+            &open,
+            vec![Event::Blacklist {
+                pseudonym: last.pseudonym,
+                digest: last.digest,
+                signature: [0; 48],
+                attributable: true,
+            }],
+        ),
         (
             &open,
             vec![Event::Opening {
@@ -181,13 +191,8 @@ async fn the_center_decrypts_nothing_out_of_turn() {
         .await
         .unwrap()
         .unwrap();
-    let share = Share::new(
-        &query,
-        Provider,
-        &RoundSecrets::from_bytes(&round, &stored).unwrap(),
-        &mut rand::rng(),
-    )
-    .to_bytes();
+    let share = Share::new(&query, Provider, &RoundSecrets::from_bytes(&round, &stored).unwrap())
+        .to_bytes();
     commit(share.clone(), 1).await.unwrap();
     assert_eq!(code(commit(share, 2).await), Code::Conflict);
     assert_eq!(code(call("verdict").bytes().await), Code::NotReady);
@@ -271,4 +276,66 @@ async fn a_client_notices_a_board_that_both_have_rewritten() {
             Code::BoardRewritten
         );
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_provider_countersigns_no_verdict_on_other_results() {
+    let scene = Scene::start().await;
+    let round = scene.sealed(&plan(Matching)).await;
+    let query =
+        scene.query(&round, &scene.consumer(&round, &scene.token().await).await.unwrap()).await;
+    let mut db = scene.market.nodes[1].base.store.write().await.unwrap();
+    db.add_query(&query, Stage::Answered).await.unwrap();
+    db.save_root(query.id(), [1; 32]).await.unwrap();
+    db.commit().await.unwrap();
+    let board = scene.board().await;
+    let with_root = |results| {
+        let event = Event::Verdict { query: query.id(), results, answer: [0; 32] };
+        scene.propose(
+            [board.clone(), vec![query.entry(), Entry { round: round.id(), event }]].concat(),
+        )
+    };
+    assert_eq!(code(with_root([2; 32]).await), Code::Conflict);
+    with_root([1; 32]).await.unwrap();
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_provider_accepts_no_terms_on_another_board_and_outlives_a_lost_draft() {
+    let scene = Scene::start().await;
+    scene.open(&plan(Matching)).await;
+    let role =
+        tpdm_core::roles::center::Center::from_seed(&scene.home(Center).settings().unwrap().seed);
+    let (link, head) = (
+        scene.as_holder(Center),
+        scene.board().await.iter().map(Entry::leaf).collect::<Tree>().head(),
+    );
+    let propose = |head| {
+        role.propose(
+            scene.client.market,
+            plan(Matching).offer(1 << 31).unwrap(),
+            head,
+            &mut rand::rng(),
+        )
+        .unwrap()
+    };
+    let (false_terms, _) = propose(Head { root: [0; 32], ..head });
+    assert_eq!(
+        code(link.post("/v1/peer/rounds").body(false_terms.to_bytes()).bytes().await),
+        Code::BoardRewritten
+    );
+
+    let (proposal, secrets) = propose(head);
+    let acceptance = link.post("/v1/peer/rounds").body(proposal.to_bytes()).bytes().await.unwrap();
+    let draft = Draft { proposal: proposal.to_bytes(), acceptance, secrets: secrets.to_bytes() };
+    let round = role.open(proposal, &draft.acceptance).unwrap();
+    let [center, provider] = &scene.market.nodes;
+    let mut db = provider.base.store.write().await.unwrap();
+    db.erase(round.id()).await.unwrap();
+    db.commit().await.unwrap();
+    let mut db = center.base.store.write().await.unwrap();
+    db.add_draft(round.id(), &draft, u64::MAX).await.unwrap();
+    center.base.append(&mut db, &[Entry::open(&round)]).await.unwrap();
+    db.commit().await.unwrap();
+    scene.sealed(&plan(Matching)).await;
+    assert!(scene.status(Provider, &round).await.erased);
 }
