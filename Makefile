@@ -8,6 +8,7 @@ PAGES := www/dist/index.html
 sources = $(shell find $(1) -type f)
 
 .PHONY: build demo package test test-rust test-wasm test-browser browser lint format dist evaluation
+.PHONY: build demo package test test-rust test-wasm test-browser browser postgres lint format bench dist
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -21,7 +22,7 @@ package: $(PACKAGE)
 
 test: test-rust test-wasm test-browser
 
-test-rust: $(PAGES)
+test-rust: $(PAGES) postgres
 	cargo test --release --locked --no-fail-fast
 
 test-wasm: browser
@@ -33,6 +34,10 @@ test-browser: build browser
 browser:
 	@{ command -v chromium || command -v google-chrome; } >/dev/null && command -v chromedriver >/dev/null \
 		|| scripts/system-packages chromium chromium-driver fonts-dejavu-core
+
+postgres:
+	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null \
+		|| scripts/system-packages postgresql
 
 lint: $(PACKAGE)
 	cargo fmt --all --check
@@ -49,6 +54,8 @@ format: $(MODULES)
 
 evaluation:
 	cargo run --release -p tpdm-evaluation
+bench: build browser
+	node bench/run.js
 
 dist: build
 	scripts/dist

@@ -59,7 +59,9 @@ export async function audit(context: Context, purchase: Purchase, options: Audit
   const { handle, steps, head, checkpoint } = await engine.call(
     "beginAudit",
     round,
-    purchase, seal, outcome,
+    purchase,
+    seal,
+    outcome,
     sample,
   );
 

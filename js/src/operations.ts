@@ -123,11 +123,13 @@ export const operations = {
 
   beginAudit(
     round: Signed,
-    purchase: Purchase, seal: Bytes, outcome: Bytes,
+    purchase: Purchase,
+    seal: Bytes,
+    outcome: Bytes,
     sample: number,
   ): { handle: number; steps: number; head: Bytes; checkpoint: Bytes | undefined } {
     const query = fromHex(purchase.query?.bytes ?? "");
-const begun = new wasm.Audit(open(round), ...ticketOf(purchase), seal, query, outcome, sample);
+    const begun = new wasm.Audit(open(round), ...ticketOf(purchase), seal, query, outcome, sample);
     return {
       handle: keep(begun),
       steps: begun.steps(),

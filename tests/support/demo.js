@@ -33,11 +33,11 @@ export async function launch(args, ready) {
 }
 
 /** A demo market in a new folder, on free ports. Its `url` ends with a slash. */
-export async function startDemo({ contributors = 20 } = {}) {
+export async function startDemo({ contributors = 20, args: extra = [] } = {}) {
   const dir = await mkdtemp(join(tmpdir(), "tpdm-demo-"));
   const remove = () => rm(dir, { recursive: true, force: true });
   const args = ["demo", "--port", "0", "--contributors", String(contributors), "--dir", dir, ...pagesFlags];
-  const { match, stop } = await launch(args, /^Open (http\S+)\n/m).catch(async (error) => {
+  const { match, stop } = await launch([...args, ...extra], /^Open (http\S+)\n/m).catch(async (error) => {
     await remove();
     throw error;
   });

@@ -21,7 +21,7 @@ use crate::holder::{self, Base};
 use crate::http::{Gate, Link, Routes};
 use crate::jobs::Jobs;
 use crate::market_file::MarketFile;
-use crate::provider::{self, Provider};
+use crate::provider::{self, Provider, Queue};
 use crate::store::{Location, Store};
 use crate::{Code, Error, Result};
 
@@ -98,7 +98,11 @@ impl Node {
         let jobs = Jobs::default();
         let role = match role {
             Holder::Provider => {
-                Role::Provider(Arc::new(Provider::new(Arc::clone(&base), jobs.clone())))
+                let queue = match &database {
+                    Location::Postgres(url) => Some(Queue::open(url).await?),
+                    Location::Sqlite { .. } => None,
+                };
+                Role::Provider(Arc::new(Provider::new(Arc::clone(&base), jobs.clone(), queue)))
             }
             Holder::Center => {
                 let secrets = role::Center::from_seed(&seed);
@@ -120,6 +124,13 @@ impl Node {
             center.relink().await?;
         }
         Ok(entries)
+    }
+
+    /// Has a provider on PostgreSQL take chunks from its queue. Any other holder has none.
+    pub fn work(&self) {
+        if let Role::Provider(provider) = &self.role {
+            provider.start_working();
+        }
     }
 
     /// Every route of this holder but those that the gate adds.

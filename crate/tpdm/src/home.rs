@@ -49,6 +49,8 @@ pub struct Config {
     pub tls_certificate: Option<PathBuf>,
     pub tls_key: Option<PathBuf>,
     pub database_url_file: Option<PathBuf>,
+    #[serde(default)]
+    pub workers_only: bool,
 }
 
 /// What one operator gives the other: a role, an address and a public key.

@@ -84,6 +84,7 @@ impl LocalMarket {
             };
             let routes = extra.take().into_iter().fold(node.routes(), Routes::and);
             node.listen(listener, None, gate, routes).await?;
+            node.work();
         }
         Ok(())
     }

@@ -59,6 +59,12 @@ pub fn out_of_range(
     submit(round, credential, steps, &round.terms().shape.plaintexts(steps), rng)
 }
 
+/// Any bytes of the right length for a row and its proof, properly signed.
+pub fn signed_anyway(round: &Round, credential: Credential, bytes: &[u8]) -> Submission {
+    let (row, proof) = bytes.split_at(Row::encoded_len(round));
+    Submission::sign(round, credential, row.to_vec(), proof.to_vec())
+}
+
 /// A result that decrypts to `distance`, made from public keys and no row at all.
 pub fn invented_result(round: &Round, distance: u32, rng: &mut Rng) -> RowResult {
     let k = random_scalar(rng);

@@ -74,11 +74,10 @@ fn reduce(mut columns: Columns) -> Limbs {
         each_limb!(j => { columns[i + j] += multiple * MODULUS_LIMBS[j]; });
         columns[i + 1] += columns[i] >> BITS;
     });
-    let (mut limbs, mut carry) = ([0; 13], 0);
+    let mut limbs = [0; 13];
     each_limb!(at => {
-        carry += columns[13 + at];
-        limbs[at] = carry & MASK;
-        carry >>= BITS;
+        columns[13 + at] += if at == 0 { 0 } else { columns[12 + at] >> BITS };
+        limbs[at] = columns[13 + at] & MASK;
     });
     limbs
 }
@@ -103,12 +102,13 @@ fn pack(limbs: &Limbs) -> Fq {
 }
 
 #[inline(always)]
+#[allow(unused_assignments, reason = "the last carry is dropped")]
 fn add_words(a: &[u64; 6], b: &[u64; 6]) -> [u64; 6] {
-    let (mut sum, mut carries) = ([0; 6], [0; 7]);
+    let (mut sum, mut carry) = ([0; 6], 0);
     each_limb!(at => {
         let partial = a[at].wrapping_add(b[at]);
-        sum[at] = partial.wrapping_add(carries[at]);
-        carries[at + 1] = u64::from(partial < a[at]) | u64::from(sum[at] < partial);
+        sum[at] = partial.wrapping_add(carry);
+        carry = u64::from(partial < a[at]) | u64::from(sum[at] < partial);
     } 0 1 2 3 4 5);
     sum
 }

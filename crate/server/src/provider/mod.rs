@@ -4,6 +4,7 @@ mod fitting;
 mod follower;
 mod intake;
 mod queries;
+mod queue;
 pub(crate) mod routes;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use tpdm_core::protocol::request::Ask;
 use tpdm_core::protocol::submission::Submission;
 use tpdm_core::roles::provider::prove_rows;
 
+pub(crate) use self::queue::Queue;
 use crate::holder::Base;
 use crate::jobs::Jobs;
 use crate::support::{compute, now};
@@ -29,12 +31,14 @@ pub struct Provider {
     pub base: Arc<Base>,
     jobs: Jobs,
     inbox: intake::Inbox,
+    /// With PostgreSQL. Without, this process evaluates every chunk itself.
+    queue: Option<Queue>,
     result_trees: Cache<QueryId, Arc<Tree>>,
 }
 
 impl Provider {
-    pub(crate) fn new(base: Arc<Base>, jobs: Jobs) -> Self {
-        Self { base, jobs, inbox: intake::Inbox::new(), result_trees: Cache::new(4) }
+    pub(crate) fn new(base: Arc<Base>, jobs: Jobs, queue: Option<Queue>) -> Self {
+        Self { base, jobs, queue, inbox: intake::Inbox::new(), result_trees: Cache::new(4) }
     }
 
     /// Starts whatever time or an interruption has left to do.

@@ -15,7 +15,7 @@ use super::Provider;
 use crate::api::{Commitment, Hex, QueryStatus, Stage};
 use crate::holder::{chunk_at, chunks, not_ready};
 use crate::support::{compute, cores};
-use crate::{Code, Result};
+use crate::{Code, Error, Result};
 
 /// The most queries that are accepted and not yet answered.
 const MOST_OPEN_QUERIES: usize = 32;
@@ -103,13 +103,17 @@ impl Provider {
         self.jobs.start("query", id, async move {
             match provider.run_query(id).await {
                 Err(error) if !error.code.is_transient() => {
-                    let mut db = provider.base.store.write().await?;
-                    db.fail_query(id, &error).await?;
-                    db.commit().await.and(Err(error))
+                    provider.give_up(id, &error).await.and(Err(error))
                 }
                 outcome => outcome,
             }
         });
+    }
+
+    pub(super) async fn give_up(&self, id: QueryId, error: &Error) -> Result<()> {
+        let mut db = self.base.store.write().await?;
+        db.fail_query(id, error).await?;
+        db.commit().await
     }
 
     async fn run_query(&self, id: QueryId) -> Result<()> {
@@ -134,6 +138,9 @@ impl Provider {
 
     async fn evaluate(&self, id: QueryId) -> Result<()> {
         let count = self.base.unlocked(id).await?.query().round().count();
+        if let Some(queue) = &self.queue {
+            return self.delegate(queue, id, count).await;
+        }
         let starts = stream::iter(self.base.chunks_without_results(id, count).await?);
         // Two at once, so that one is computed while the other is read or stored.
         starts.map(|start| self.evaluate_chunk(id, start)).buffer_unordered(2).try_collect().await
@@ -144,6 +151,7 @@ impl Provider {
     pub(super) async fn evaluate_chunk(&self, id: QueryId, start: u32) -> Result<()> {
         let query = self.base.unlocked(id).await?;
         let round = query.query().round();
+        tracing::debug!(subject = %id, start, "evaluating");
         let rows =
             self.base.rows(round, &chunk_at(round.count(), start)?.collect::<Vec<_>>()).await?;
         let (secrets, conduct) = (self.base.secrets(round).await?, Arc::clone(&self.base.conduct));

@@ -49,34 +49,49 @@ pub struct Store {
     writers: Arc<Mutex<()>>,
 }
 
-fn sqlite_url(path: &Path) -> String {
-    let path = path.to_string_lossy().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
-    format!("sqlite:{}?mode=rwc", path.replace(' ', "%20"))
+impl Location {
+    /// What the database driver connects to.
+    pub fn url(&self) -> String {
+        match self {
+            Self::Postgres(url) => url.clone(),
+            Self::Sqlite { path, .. } => {
+                let escape = |path: String, c: char| path.replace(c, &format!("%{:02X}", c as u8));
+                format!(
+                    "sqlite:{}?mode=rwc",
+                    "%?# ".chars().fold(path.to_string_lossy().into(), escape)
+                )
+            }
+        }
+    }
 }
 
 impl Store {
     /// Opens the database of the holder that `owner` names, and brings its schema up to date.
     pub async fn open(location: &Location, owner: &str) -> Result<Self> {
         sqlx::any::install_default_drivers();
-        let (url, settings) = match location {
-            Location::Postgres(url) => (url.clone(), "SET client_min_messages = warning"),
-            Location::Sqlite { path, durable: true } => {
-                (sqlite_url(path), "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON")
+        let settings = match location {
+            Location::Postgres(_) => "SET client_min_messages = warning",
+            Location::Sqlite { durable: true, .. } => {
+                "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON"
             }
-            Location::Sqlite { path, .. } => (sqlite_url(path), "PRAGMA synchronous = OFF"),
+            Location::Sqlite { .. } => "PRAGMA synchronous = OFF",
         };
         let pool = AnyPoolOptions::new()
             .max_connections(8)
-            .test_before_acquire(false)
+            // Only a connection across a network can have died unnoticed.
+            .test_before_acquire(matches!(location, Location::Postgres(_)))
             .acquire_timeout(Duration::from_secs(30))
             .after_connect(move |connection, _| {
                 Box::pin(async move { connection.execute(settings).await.map(drop) })
             })
-            .connect(&url)
+            .connect(&location.url())
             .await?;
         let is_sqlite = matches!(location, Location::Sqlite { .. });
         let store = Self { pool, is_sqlite, writers: Arc::default() };
-        store.migrate(owner).await?;
+        if let Err(refusal) = store.migrate(owner).await {
+            store.close().await;
+            return Err(refusal);
+        }
         if is_sqlite {
             store.pool.execute("PRAGMA journal_mode = WAL").await?;
         }

@@ -75,7 +75,7 @@ pub enum Command {
     },
     /// Serve until interrupted
     Serve {
-        /// Listen here, and not where config.toml says: for a second replica
+        /// Listen here, and not where config.toml says: for a replica
         #[arg(long, value_name = "IP:PORT")]
         listen: Option<SocketAddr>,
         /// Serve the pages from this folder [default: the center serves the built-in ones]
@@ -145,13 +145,22 @@ async fn serve(home: Home, listen: Option<SocketAddr>, pages: Pages) -> Result<(
     if home.role == Holder::Center && pages.0.is_empty() {
         tracing::warn!("{NO_PAGES}");
     }
+    let interrupted = super::interruption()?;
     let listener = TcpListener::bind(address).map_err(|error| {
         Code::InvalidArgument.because(format!("cannot listen on {address}: {error}"))
     })?;
     let (address, routes) = (listener.local_addr().map_err(Error::internal)?, node.routes());
     node.listen(listener, home.tls()?, home.gate(pages)?, routes).await?;
+    if !home.config.workers_only {
+        node.work();
+    }
     tracing::info!(role = home.role.name(), %address, "listening");
-    super::interrupted().await?;
+    run_until(interrupted, node).await
+}
+
+/// Serves or works until the signal comes, then stops gracefully.
+pub async fn run_until(interrupted: impl Future<Output = ()>, node: Node) -> Result<()> {
+    interrupted.await;
     node.stop().await?;
     tracing::info!("stopped");
     Ok(())

@@ -3,13 +3,14 @@
 mod analyst;
 mod center;
 mod holder;
+mod provider;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 use serde_json::json;
-use tpdm_core::protocol::market::Holder;
+
 use tpdm_server::pages::Pages;
 
 use crate::output::{Output, plain};
@@ -51,25 +52,28 @@ enum Command {
         #[command(flatten)]
         folder: holder::Folder,
         #[command(subcommand)]
-        command: holder::Command,
+        command: provider::Command,
     },
     /// Write the pages into a folder, for any static host
     Pages(holder::Export),
 }
 
-/// Waits for Ctrl-C, or for a service manager's SIGTERM.
-pub(crate) async fn interrupted() -> Result<()> {
+/// Catches Ctrl-C and a service manager's SIGTERM from now on, and returns what waits for either.
+pub(crate) fn interruption() -> Result<impl Future<Output = ()>> {
     #[cfg(unix)]
     {
         use tokio::signal::unix::{SignalKind, signal};
         let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
-        tokio::select! {
-            _ = terminate.recv() => Ok(()),
-            pressed = tokio::signal::ctrl_c() => pressed.map_err(Error::internal),
-        }
+        let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
+        Ok(async move {
+            tokio::select! {
+                _ = terminate.recv() => {}
+                _ = interrupt.recv() => {}
+            }
+        })
     }
     #[cfg(not(unix))]
-    tokio::signal::ctrl_c().await.map_err(Error::internal)
+    Ok(async { _ = tokio::signal::ctrl_c().await })
 }
 
 impl Command {
@@ -79,14 +83,12 @@ impl Command {
             // Dropping an interrupted simulation removes its databases.
             Self::Simulate(simulate) => tokio::select! {
                 output = simulate.run() => output,
-                _ = interrupted() => Err(Code::Unavailable.because("interrupted")),
+                () = interruption()? => Err(Code::Unavailable.because("interrupted")),
             },
             Self::Verify(verify) => verify.run(),
             Self::Analyst(command) => command.run().await,
             Self::Center { folder, command } => command.run(&folder, pages).await,
-            Self::Provider { folder, command } => {
-                command.run(Holder::Provider, &folder, Pages::default()).await
-            }
+            Self::Provider { folder, command } => command.run(&folder).await,
             Self::Pages(export) => export.run(pages),
         }
     }

@@ -178,7 +178,7 @@ impl Demo {
         };
         let outcome = tokio::select! {
             outcome = run => outcome,
-            stopped = crate::cli::interrupted() => stopped,
+            () = crate::cli::interruption()? => Ok(()),
         };
         market.stop().await.and(outcome)
     }

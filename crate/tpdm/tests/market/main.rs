@@ -3,9 +3,15 @@
 
 mod accountability;
 mod cheats;
+mod cluster;
 mod command_line;
 mod distrust;
+mod faults;
 mod lifecycle;
 mod paper;
+mod limits;
+mod postgres;
+mod races;
 mod routes;
 mod scene;
+mod stored;

@@ -21,6 +21,7 @@ use tpdm_core::protocol::submission::Submission;
 use tpdm_core::roles::{consumer::Consumer, contributor::contribute};
 use tpdm_server::api::{Account, RoundStatus};
 use tpdm_server::http::Link;
+use tpdm_server::node::Settings;
 use tpdm_server::plan::Plan;
 use tpdm_server::{Code, Result};
 
@@ -81,7 +82,12 @@ impl std::ops::Deref for Scene {
 impl Scene {
     pub async fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let market = LocalMarket::start(folder.path()).await.unwrap();
+        let adjust = |settings: &mut Settings| {
+            settings.floor = 2;
+            settings.database = crate::postgres::chosen().unwrap_or(settings.database.clone());
+        };
+        let mut market = LocalMarket::prepare(folder.path(), 0, adjust).await.unwrap();
+        market.serve(Default::default(), &[], None).await.unwrap();
         let users = Users { client: market.client.clone(), operator: market.operator.clone() };
         Self { market, users, folder }
     }

@@ -1,0 +1,402 @@
+//! What users stored with format version 1 must open in every later build. The fixtures never change.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use sqlx::Connection;
+use tpdm::client::{Client, Memory, Order, find_round};
+use tpdm::home::Home;
+use tpdm_core::audit::record::Record;
+use tpdm_core::protocol::board::{Checkpoint, Extension, Page};
+use tpdm_core::protocol::credential::Credential;
+use tpdm_core::protocol::fitting::Sums;
+use tpdm_core::protocol::market::Holder;
+use tpdm_core::protocol::query::Query;
+use tpdm_core::protocol::request::Request;
+use tpdm_core::protocol::round::{Proposal, Round};
+use tpdm_core::protocol::screening::{Finding, screen};
+use tpdm_core::protocol::seal::SealedRound;
+use tpdm_core::protocol::submission::{Row, Submission};
+use tpdm_core::protocol::ticket::Ticket;
+use tpdm_core::protocol::unmasking::Share;
+use tpdm_core::roles::contributor::{verify_admission, verify_receipt};
+use tpdm_server::Code;
+use tpdm_server::market_file::MarketFile;
+use tpdm_server::store::{Location, Store};
+
+use crate::cluster::*;
+use crate::scene::*;
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/version-1").join(name)
+}
+
+fn market_file() -> MarketFile {
+    MarketFile::load(&fixture("center/market.json")).unwrap()
+}
+
+/// Git keeps no permissions, and secrets must be private.
+fn copy(name: &str, into: &Path) -> PathBuf {
+    let to = into.join(name);
+    fs::create_dir(&to).unwrap();
+    for entry in fixture(name).read_dir().unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
+        fs::set_permissions(to.join(entry.file_name()), fs::Permissions::from_mode(0o600)).unwrap();
+    }
+    to
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn both_holders_folders_and_a_clients_state() {
+    let (folder, mut file) = (tempfile::tempdir().unwrap(), market_file());
+    let addresses = [free_address(), free_address()];
+    [file.center.url, file.provider.url] = addresses.map(|address| format!("http://{address}"));
+    let mut servers = Vec::new();
+    for holder in Holder::BOTH {
+        let home = Home::open(&copy(holder.name(), folder.path()), holder).unwrap();
+        fs::write(home.market_path(), file.to_json()).unwrap();
+        servers.push(
+            Process::start(&home, &["serve", "--listen", &addresses[holder as usize].to_string()])
+                .await,
+        );
+    }
+    let client =
+        Client::new(&file, Memory::in_folder(copy("state", folder.path())).unwrap()).unwrap();
+    let token = fs::read_to_string(fixture("center/operator.token")).unwrap().trim().to_owned();
+    let users = Users {
+        operator: tpdm::client::Operator::new(client.center.clone(), token.into()),
+        client,
+    };
+    let named = async |title| {
+        users.client.round(find_round(&users.client.center, title).await.unwrap()).await.unwrap()
+    };
+
+    let login = serde_json::json!({ "name": "ada", "password": "a long password" });
+    let token = users
+        .client
+        .center
+        .post("/v1/sessions")
+        .json(&login)
+        .parse::<tpdm_server::api::Session>()
+        .await
+        .unwrap()
+        .token;
+    let account = users.account(&token).await;
+    assert_eq!((account.credits, account.introductions[0].reply.as_deref()), (14, Some("Gladly")));
+
+    let matching = named("Matching").await;
+    for (order, matches, charged) in
+        [(near(&[5, 5], 3), vec![0, 1], 1), (near(&[0, 9], 2), vec![2], 2)]
+    {
+        let report = users.audited(&matching, &token, &order).await.unwrap();
+        assert_eq!((report.verified, report.claim.unwrap().matches), (true, matches));
+        assert_eq!(users.status(Holder::Center, &matching).await.queries, charged);
+    }
+    assert!(users.audited(&named("Fitting").await, &token, &Order::Fit).await.unwrap().verified);
+    let open = named("Open").await;
+    assert_eq!(users.contribute(&open, &token, &[1, 2]).await.unwrap().listing.index, 4);
+    assert_eq!(users.close(&open).await.contributors, 5);
+}
+
+/// Between them, the two hold the messages Outcome, Fit, Rows, Results and AnswerProof.
+#[test]
+fn records() {
+    let claim = |name| {
+        let (bytes, pinned) = (fs::read(fixture(name)).unwrap(), market_file().market().unwrap());
+        let report =
+            Record::from_bytes(&bytes).unwrap().verify(Some(&pinned), |_, _| (), &mut rand::rng());
+        assert!(report.verified);
+        report.claim.unwrap()
+    };
+    assert_eq!(claim("matching.record").matches, [0, 1]);
+    assert_eq!(claim("fitting.record").moments.unwrap().exact.mean, ["19/4", "23/4"]);
+}
+
+#[test]
+fn messages() -> tpdm_core::Result<()> {
+    let (market, rng) = (market_file().market().unwrap(), &mut rand::rng());
+    let message = |name: &str| fs::read(fixture("messages").join(name)).unwrap();
+    let same = |name: &str, written: Vec<u8>| {
+        assert!(written == message(name), "{name} is written differently now")
+    };
+
+    let proposal = Proposal::from_bytes(&market, &message("proposal"))?;
+    same("proposal", proposal.to_bytes());
+    let seed =
+        hex::decode(fs::read_to_string(fixture("center/secret.key")).unwrap().trim()).unwrap();
+    tpdm_core::roles::center::Center::from_seed(&seed.try_into().unwrap())
+        .open(proposal, &message("acceptance"))?;
+    let round = Round::from_bytes(&market, &message("round"))?;
+    same("round", round.to_bytes());
+    same(
+        "credential",
+        Credential::from_bytes(&round, &message("credential"), rng)?.to_bytes().to_vec(),
+    );
+    let submission = Submission::from_bytes(&round, &message("submission"))?;
+    same("submission", submission.to_bytes());
+    assert!(matches!(
+        screen(&round, std::slice::from_ref(&submission), 1, rng)[..],
+        [Finding::Good(_)]
+    ));
+    let (listing, earlier) = verify_receipt(&round, &submission, &message("receipt"))?;
+    assert_eq!(verify_admission(&round, &submission, &message("admission"))?, listing);
+
+    let checkpoint = Checkpoint::from_bytes(&market, &message("checkpoint"))?;
+    same("checkpoint", checkpoint.to_bytes());
+    checkpoint.verify_history(earlier.head(), &message("consistency"))?;
+    let entries =
+        Page::from_bytes(&checkpoint.head(), 0..checkpoint.head().size, &message("page"))?.entries;
+    let types: std::collections::HashSet<_> =
+        entries.iter().map(|entry| std::mem::discriminant(&entry.event)).collect();
+    assert_eq!(types.len(), 9);
+    same("extension", Extension::from_bytes(&market, &message("extension"))?.to_bytes());
+
+    let sealed = SealedRound::from_bytes(&round, &message("seal"))?;
+    same("seal", sealed.seal_bytes());
+    sealed.verify_inclusion(listing, &message("inclusion"))?;
+    same("ticket", Ticket::from_bytes(&market, &message("ticket"))?.to_bytes());
+    let query = Query::from_bytes(&sealed, &message("query"), rng)?;
+    same("query", query.to_bytes());
+    same("share", Share::from_bytes(&query, Holder::Center, &message("share"))?.to_bytes());
+    assert_eq!(
+        Request::from_bytes(&market, Holder::Center, &message("request"))?.query,
+        Some(query.id())
+    );
+
+    let fitting = SealedRound::from_bytes(
+        &Round::from_bytes(&market, &message("fitting-round"))?,
+        &message("fitting-seal"),
+    )?;
+    let sums = Sums::new(&fitting, Row::from_stored(&fitting, &message("stored-row"))?)?;
+    sums.verify_agreement(&message("signed-sums"))?;
+    same("decryption", sums.verify_decryption(Holder::Center, &message("decryption"))?.to_bytes());
+    Ok(())
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_database_that_is_newer_or_anothers_is_refused_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a b?.sqlite");
+    let location =
+        crate::postgres::chosen().unwrap_or(Location::Sqlite { path: path.clone(), durable: true });
+    Store::open(&location, "one").await.unwrap().close().await;
+    assert_eq!(code(Store::open(&location, "another").await), Code::Conflict);
+
+    let mut connection = sqlx::AnyConnection::connect(&location.url()).await.unwrap();
+    sqlx::query("UPDATE meta SET version = 1000").execute(&mut connection).await.unwrap();
+    connection.close().await.unwrap();
+    let before = fs::read(&path).ok();
+    let refusal = Store::open(&location, "one").await.err().unwrap();
+    assert!(refusal.code == Code::UnsupportedVersion && refusal.message.contains("1000"));
+    assert!(fs::read(&path).ok() == before);
+    assert_eq!(code(Store::open(&location, "one").await), Code::UnsupportedVersion);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn make_fixtures() {
+    if fixture("").exists() {
+        return;
+    }
+    use tpdm_core::protocol::offer::Service::*;
+    use tpdm_core::protocol::request::Ask;
+    use tpdm_server::plan::Plan;
+    let scene = Scene::start().await;
+    fs::create_dir_all(fixture("messages")).unwrap();
+    let save = |name: &str, bytes: &[u8]| fs::write(fixture("messages").join(name), bytes).unwrap();
+    let users = Users {
+        client: Client::new(&scene.market.file, Memory::in_folder(fixture("state")).unwrap())
+            .unwrap(),
+        operator: scene.operator.clone(),
+    };
+    let lasting = |title: &str, service| Plan {
+        title: title.into(),
+        closes: Some("9000-01-01T00:00Z".into()),
+        ..plan(service)
+    };
+    let code = scene
+        .operator
+        .post("invitations")
+        .json(&serde_json::json!({"names":["ada"]}))
+        .parse::<Vec<tpdm_server::api::Admitted>>()
+        .await
+        .unwrap()
+        .remove(0)
+        .secret;
+    let ada = scene
+        .client
+        .center
+        .post("/v1/accounts")
+        .json(&serde_json::json!({"name":"ada","password":"a long password","invitation":code}))
+        .parse::<tpdm_server::api::Session>()
+        .await
+        .unwrap()
+        .token;
+    let get = async |path: String| scene.client.center.get(&path).bytes().await.unwrap();
+    let round = scene.open(&lasting("Matching", Matching)).await;
+    save("round", &round.to_bytes());
+    let credential = scene.credential(&round, &ada).await.unwrap();
+    save("credential", &credential.to_bytes());
+    let submission = tpdm_core::roles::contributor::contribute(
+        &round,
+        credential,
+        &round.terms().encode(&decimals(&[5, 5])).unwrap(),
+        &mut rand::rng(),
+    );
+    save("submission", &submission.to_bytes());
+    let receipt = scene.submit(&round, &submission).await.unwrap();
+    save("receipt", &receipt);
+    save("admission", &scene.appeal(&round, &submission).await.unwrap());
+    let fitting = scene.open(&lasting("Fitting", Fitting)).await;
+    users.contribute(&fitting, &ada, &[5, 5]).await.unwrap();
+    for profile in &PROFILES[1..] {
+        for r in [&round, &fitting] {
+            scene.contribute(r, &scene.token().await, profile).await.unwrap();
+        }
+    }
+    let bad = tpdm_core::dishonest::out_of_range(
+        &round,
+        scene.credential(&round, &scene.token().await).await.unwrap(),
+        &[11, 0],
+        &mut rand::rng(),
+    );
+    scene.submit(&round, &bad).await.unwrap_err();
+    scene
+        .operator
+        .trace(
+            round.id(),
+            &tpdm_server::api::TraceOrder {
+                pseudonym: bad.pseudonym(),
+                reason: "a value out of range".into(),
+                revoke: true,
+            },
+        )
+        .await
+        .unwrap();
+    scene.close(&round).await;
+    scene.close(&fitting).await;
+    scene.close(&scene.open(&lasting("Aborted", Means)).await).await;
+    scene.fill(&scene.open(&lasting("Open", Matching)).await).await;
+    save("seal", &get(format!("/v1/rounds/{}/seal", round.id())).await);
+    save("inclusion", &get(format!("/v1/rounds/{}/seal/0", round.id())).await);
+    let progress = tpdm::progress::Progress::default();
+    let purchase = users.buy(&round, &ada, &near(&[5, 5], 3)).await.unwrap();
+    users
+        .client
+        .audit(
+            &purchase,
+            tpdm_core::audit::Scope::All,
+            Some(&fixture("matching.record")),
+            &progress,
+        )
+        .await
+        .unwrap();
+    let fit = users.buy(&fitting, &ada, &Order::Fit).await.unwrap();
+    users
+        .client
+        .audit(
+            &fit,
+            fit.consumer.sample(2.try_into().unwrap()),
+            Some(&fixture("fitting.record")),
+            &progress,
+        )
+        .await
+        .unwrap();
+    let request = purchase.consumer.request(
+        Holder::Center,
+        purchase.query,
+        Ask::Introduction { index: 0, message: "Hello".into() },
+    );
+    save("request", &request);
+    scene.client.ask(Holder::Center, request).await.unwrap();
+    scene
+        .client
+        .center
+        .post(&format!("/v1/account/introductions/{}", purchase.query.unwrap()))
+        .bearer(&ada)
+        .json(&serde_json::json!({"reply":"Gladly"}))
+        .bytes()
+        .await
+        .unwrap();
+    let center = &scene.market.nodes[0].base;
+    let record = center.store.read().await.unwrap().query(purchase.query.unwrap()).await.unwrap();
+    save("query", &record.message);
+    save("share", record.shares[0].as_ref().unwrap());
+    save(
+        "ticket",
+        &Query::from_bytes(
+            &scene.client.sealed(&round).await.unwrap(),
+            &record.message,
+            &mut rand::rng(),
+        )
+        .unwrap()
+        .ticket()
+        .to_bytes(),
+    );
+    let checkpoint = center.checkpoint().await.unwrap();
+    let head = checkpoint.head();
+    save("checkpoint", &checkpoint.to_bytes());
+    save("consistency", &get(format!("/v1/board/consistency?from=2&to={}", head.size)).await);
+    let page = get(format!("/v1/board/entries?from=0&to={}", head.size)).await;
+    save("page", &page);
+    let entries = Page::from_bytes(&head, 0..head.size, &page)
+        .unwrap()
+        .entries
+        .split_off(head.size as usize - 2);
+    save(
+        "extension",
+        &Extension {
+            head,
+            signature: tpdm_core::protocol::board::sign_head(
+                &center.market,
+                &head,
+                &scene.key(Holder::Center),
+            ),
+            entries,
+        }
+        .to_bytes(),
+    );
+    let sealed = scene.client.sealed(&fitting).await.unwrap();
+    save("fitting-round", &fitting.to_bytes());
+    save("fitting-seal", &sealed.seal_bytes());
+    let rows: Vec<_> = center
+        .store
+        .read()
+        .await
+        .unwrap()
+        .points(fitting.id(), &[0, 1, 2, 3])
+        .await
+        .unwrap()
+        .iter()
+        .map(|r| Row::from_stored(&fitting, r).unwrap())
+        .collect();
+    let sum = Row::sum(&fitting, &rows);
+    save("stored-row", &sum.to_stored());
+    save("signed-sums", &Sums::new(&sealed, sum).unwrap().sign(&scene.key(Holder::Provider)));
+    save(
+        "decryption",
+        &center.store.read().await.unwrap().fit(fitting.id()).await.unwrap().unwrap(),
+    );
+    let role = tpdm_core::roles::center::Center::from_seed(
+        &scene.home(Holder::Center).settings().unwrap().seed,
+    );
+    let (proposal, _) = role
+        .propose(center.market, lasting("Draft", Means).offer(0).unwrap(), head, &mut rand::rng())
+        .unwrap();
+    save("proposal", &proposal.to_bytes());
+    save(
+        "acceptance",
+        &scene
+            .as_holder(Holder::Center)
+            .post("/v1/peer/rounds")
+            .body(proposal.to_bytes())
+            .bytes()
+            .await
+            .unwrap(),
+    );
+    for holder in Holder::BOTH {
+        let db = scene.home(holder).copy_settings(&fixture(holder.name())).unwrap();
+        scene.market.nodes[holder as usize].base.store.copy_to(&db).await.unwrap();
+        fs::remove_file(fixture(holder.name()).join("restored")).unwrap();
+    }
+}
