@@ -7,8 +7,7 @@ PACKAGE := js/dist/index.js
 PAGES := www/dist/index.html
 sources = $(shell find $(1) -type f)
 
-.PHONY: build demo package test test-rust test-wasm test-browser browser lint format dist evaluation
-.PHONY: build demo package test test-rust test-wasm test-browser browser postgres lint format bench dist
+.PHONY: build demo package test test-rust test-wasm test-browser browser postgres lint format bench evaluation dist
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -52,8 +51,9 @@ format: $(MODULES)
 	cargo fmt --all
 	$(BIN)/prettier --write --log-level warn .
 
-evaluation:
-	cargo run --release -p tpdm-evaluation
+evaluation: build
+	target/release/tpdm-evaluation
+
 bench: build browser
 	node bench/run.js
 

@@ -5,8 +5,8 @@
 //! ```
 
 use tpdm_core::Rng;
+use tpdm_core::primitives::group::Prepared;
 use tpdm_core::primitives::group::{Element, G1, G2, Scalar, hash_to_g1, random_scalar};
-use tpdm_core::primitives::pairing::Prepared;
 
 use crate::signature::SigningKey;
 

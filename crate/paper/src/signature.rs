@@ -4,9 +4,9 @@
 //! σ = SK1 + h(D)·SK2        e(Σσ, H) = e(ΣPID1, P1) + e(Σh(D)·H(PID2), P2)
 //! ```
 
-use ark_ff::{PrimeField, Zero};
+use ark_ff::PrimeField;
 use sha1::{Digest, Sha1};
-use tpdm_core::primitives::group::{Element, G1, Scalar};
+use tpdm_core::primitives::group::{Element, G1, Gt, Scalar};
 use tpdm_core::protocol::tracing::{self, Standing};
 
 use crate::identity::{Parameters, Pseudonym};
@@ -69,7 +69,8 @@ impl Parameters {
     ) -> bool {
         let (pid1s, (hashed, digests)): (Vec<_>, (Vec<_>, Vec<_>)) =
             signers.into_iter().map(|(by, data)| (by.pid1, (by.hashed(), digest(data)))).unzip();
-        self.prepared.pair(&[sigma, aggregate(pid1s), G1::combine(&hashed, &digests)]).is_zero()
+        self.prepared.pair(&[sigma, aggregate(pid1s), G1::combine(&hashed, &digests)])
+            == Gt::identity()
     }
 
     /// ℓ-depth tracing. Each signature is hashed and multiplied once, however deep it goes.
@@ -80,7 +81,7 @@ impl Parameters {
         let terms: Vec<_> = batch.iter().copied().map(terms).collect();
         tracing::trace(batch.len(), depth, |span| {
             let sum = |side: usize| aggregate(terms[span.clone()].iter().map(|term| term[side]));
-            self.prepared.pair(&[0, 1, 2].map(sum)).is_zero()
+            self.prepared.pair(&[0, 1, 2].map(sum)) == Gt::identity()
         })
     }
 }

@@ -2,8 +2,8 @@
 
 use blst::{blst_fp12, min_pk::SecretKey as BlstKey};
 use tpdm_core::dishonest::{Sandbox, offer};
+use tpdm_core::primitives::group::Prepared;
 use tpdm_core::primitives::group::{Element, G1, G2, random_scalar};
-use tpdm_core::primitives::pairing::Prepared;
 use tpdm_core::protocol::credential::Credential;
 use tpdm_core::protocol::offer::Service;
 use tpdm_paper::bgn::{Primes, SecretKey};

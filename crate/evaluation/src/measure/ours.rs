@@ -110,10 +110,10 @@ fn path_len() -> f64 {
 /// Both shares, the length of one, and a holder's time to check the query and both shares.
 fn unlock(market: &Sandbox, query: Query) -> Result<(UnlockedQuery, f64, f64)> {
     let (secrets, sealed, rng) = (&market.secrets, market.sealed(), &mut rng());
-    let sent = Share::new(&query, Holder::Provider, &secrets[PROVIDER], rng).to_bytes();
+    let sent = Share::new(&query, Holder::Provider, &secrets[PROVIDER]).to_bytes();
     let (unlocked, seconds) = timed(|| -> Result<_> {
         let query = Query::from_bytes(&sealed, &query.to_bytes(), rng)?;
-        let own = Share::new(&query, Holder::Center, &secrets[CENTER], rng);
+        let own = Share::new(&query, Holder::Center, &secrets[CENTER]);
         let other = Share::from_bytes(&query, Holder::Provider, &sent)?;
         Ok(UnlockedQuery::new(query, [own, other]))
     });
@@ -147,7 +147,7 @@ pub fn matching(profile: &[i64], table: &[Vec<i64>]) -> Result<Costs> {
 
     let case = market.post(Sale { query, results, distances });
     let (query_len, outcome_len) = (case.query.len() as f64, case.outcome.len() as f64);
-    let audit = Audited::new(market, case, Scope::Sample(NonZeroU32::MAX), &consumer)?;
+    let audit = Audited::new(market, case, consumer.sample(NonZeroU32::MAX), &consumer)?;
     let answer_bit = 1.0 / 8.0;
     Ok(Costs {
         submit: round.submit,

@@ -1,9 +1,7 @@
 //! Attacks on pseudonyms and signatures. Each works on the printed scheme, and not on ours.
 
-use ark_ff::Zero;
 use tpdm_core::dishonest::{Sandbox, altered};
-use tpdm_core::primitives::group::{Element, G1, G2};
-use tpdm_core::primitives::pairing::Prepared;
+use tpdm_core::primitives::group::{Element, G1, G2, Gt, Prepared};
 use tpdm_core::protocol::AccountId;
 use tpdm_core::protocol::offer::Service::Matching;
 use tpdm_core::protocol::screening::Finding::{BadSignature, Good};
@@ -28,7 +26,7 @@ fn published_keys(market: &Sandbox) -> (G1, G2) {
 /// Whether the bytes are `r·P0`: `e(r·P0, H) = e(PID1, P1)`.
 fn is_shared_point(bytes: &[u8], pid1: G1, p1: G2) -> bool {
     let pairings = Prepared::new(&[-G2::base(), p1]);
-    G1::parse(bytes).is_some_and(|shared| pairings.pair(&[shared, pid1]).is_zero())
+    G1::parse(bytes).is_some_and(|shared| pairings.pair(&[shared, pid1]) == Gt::identity())
 }
 
 mod reading_one_device {

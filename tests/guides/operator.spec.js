@@ -1,0 +1,154 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync, readdirSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+
+import { expect, test } from "@playwright/test";
+
+import { blocks, desk, freePort } from "../support/manual.js";
+
+let cwd, env, run, servers;
+
+test.beforeEach(() => {
+  ({ cwd, env, run } = desk());
+  servers = [];
+});
+
+test.afterEach(async () => {
+  await Promise.all(servers.map((server) => server.stop()));
+  rmSync(cwd, { recursive: true });
+});
+
+/** Starts a server as its own process, and waits until it listens. */
+async function serve(line) {
+  const child = spawn("bash", ["-c", `exec ${line} --log debug`], { cwd, env });
+  const exited = once(child, "close");
+  const server = { log: "", stop: async () => (child.kill("SIGTERM"), (await exited)[0]) };
+  servers.push(server);
+  await new Promise((listening, failed) => {
+    child.stderr.on("data", (text) => (server.log += text).includes('"listening"') && listening());
+    exited.then(() => failed(new Error(server.log)));
+  });
+  return server;
+}
+
+/** The guide's blocks, on ports that are free. */
+async function guide() {
+  const ports = { 8401: await freePort(), 8402: await freePort() };
+  return {
+    ports,
+    steps: blocks("docs/operating.md", "sh").map((code) => code.replace(/840[12]/g, (port) => ports[port])),
+  };
+}
+
+async function follow(steps) {
+  let printed = "";
+  for (const step of steps) {
+    if (step.includes(" serve\n")) for (const line of step.trim().split("\n")) await serve(line);
+    else printed += await run(step);
+  }
+  return printed;
+}
+
+const BUY = `(umask 077 && sed -n 2p tokens.csv | cut -d, -f2 > buyer.token)
+  tpdm query "Music taste" --query 8,5,4,3,3 --threshold 4 --full --market tpdm-center/market.json --token-file buyer.token --json`;
+
+test("two operators follow the guide, as two processes", async () => {
+  const { ports, steps } = await guide();
+  const printed = await follow(steps);
+  expect(printed).toContain("12 contributions have verified receipts");
+  expect(printed).toMatch(/matching +sealed +12 /);
+  expect(printed).toMatch(/fitting +aborted, erased +0 /);
+  expect(printed).toContain("member12@example.org (revoked)");
+  const bought = JSON.parse(await run(BUY));
+  expect(bought).toMatchObject({ verified: true, contributors: 12 });
+  const rows = readFileSync("examples/generated-ratings.csv", "utf8").trim().split("\n").slice(1);
+  const distance = (row) => Math.hypot(...row.split(",").map((value, at) => value - [8, 5, 4, 3, 3][at]));
+  expect(bought.matches).toEqual(rows.flatMap((row, at) => (distance(row) < 4 ? [at + 1] : [])));
+  expect(readFileSync(join(cwd, "site/index.html"), "utf8")).toContain("Content-Security-Policy");
+
+  for (const port of Object.values(ports)) {
+    expect(await (await fetch(`http://127.0.0.1:${port}/health`)).text()).toBe("ok\n");
+    expect(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text()).toContain(
+      "tpdm_board_unsigned_entries 0",
+    );
+  }
+  const folders = ["tpdm-center", "tpdm-provider", "center-backup"].map((folder) => join(cwd, folder));
+  const files = folders.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
+  const readable = [...files, join(cwd, "tokens.csv")].filter((file) => statSync(file).mode & 0o077);
+  expect(readable.filter((file) => !file.endsWith(".json"))).toEqual([]);
+
+  for (const server of servers) {
+    expect(await server.stop()).toBe(0);
+    const lines = server.log.trim().split("\n");
+    expect(JSON.parse(lines.at(-1)).message).toBe("stopped");
+    expect(lines.filter((line) => JSON.parse(line).message === "request").length).toBeGreaterThan(5);
+    // No name, token, invitation or pseudonym; the only long hexadecimal is a round's or a query's id.
+    expect(server.log.replace(/"(round|subject)":"[0-9a-f]{64}"/g, "")).not.toMatch(
+      /example\.org|[0-9a-f]{32}/,
+    );
+  }
+});
+
+for (const holder of ["center", "provider"]) {
+  test(`a ${holder} restored from an old backup catches up, and loses no receipt or charge`, async () => {
+    const { steps } = await guide();
+    const contributing = steps.findIndex((step) => step.includes("tpdm contribute"));
+    await follow([...steps.slice(0, contributing), `tpdm ${holder} backup old`, steps[contributing]]);
+    const restore = async () => {
+      await servers.splice(holder === "center" ? servers.length - 2 : -1, 1)[0].stop();
+      await run(`rm -r tpdm-${holder} && tpdm ${holder} restore old`);
+      await serve(`tpdm ${holder} serve`);
+      if (holder === "center") servers.reverse();
+    };
+    await restore();
+    await expect(run(`rm -r state/tpdm/submission-* && ${steps[contributing]}`)).rejects.toMatchObject({
+      stdout: expect.stringContaining("already contributed"),
+    });
+    await run('tpdm center close "Music taste" && tpdm center open examples/energy.toml');
+    expect(JSON.parse(await run(BUY))).toMatchObject({ verified: true, contributors: 12 });
+
+    await restore();
+    expect(JSON.parse(await run(BUY.replace("--threshold 4", "--threshold 5")))).toMatchObject({
+      verified: true,
+    });
+    const { rounds } = JSON.parse(await run(`tpdm ${holder} list --json`));
+    expect(rounds[0]).toMatchObject({ title: "Household energy", erased: true });
+    expect(rounds.at(-1)).toMatchObject({ phase: "sealed", contributors: 12, queries: 2 });
+  });
+}
+
+test("both holders do their own TLS, and an untrusted certificate is refused", async () => {
+  const { ports, steps } = await guide();
+  await run(`openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -days 2 \
+    -subj /CN=tpdm -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE`);
+  await run(steps[0].replace(/--listen (\S+)/g, "--listen $1 --url https://$1"));
+  await run(
+    `printf 'tls_certificate = "../cert.pem"\\ntls_key = "../key.pem"\\n' | tee -a tpdm-*/config.toml`,
+  );
+  env.SSL_CERT_FILE = join(cwd, "cert.pem");
+  await follow([steps[1]]);
+  expect(await run("tpdm center open examples/music.toml && tpdm provider list")).toMatch(/open[^]*open/);
+  await expect(fetch(`http://127.0.0.1:${ports[8401]}/health`)).rejects.toThrow();
+  await expect(run("env -u SSL_CERT_FILE tpdm center list")).rejects.toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("certificate"),
+  });
+});
+
+test("mistakes in setting up are named, and overwrite nothing", async () => {
+  await run("tpdm center init && tpdm provider init && tpdm provider init --dir other");
+  for (const [line, cause] of [
+    ["tpdm center init", "is not empty"],
+    ["tpdm center serve", "tpdm center pair"],
+    ["tpdm center pair tpdm-center/center.json", "the provider's is needed"],
+    [
+      "tpdm center pair tpdm-provider/provider.json && tpdm center pair other/provider.json",
+      "already paired",
+    ],
+    ["chmod 644 tpdm-center/secret.key && tpdm center serve", "chmod 600"],
+    ["tpdm provider list --dir tpdm-center", "not a provider's folder"],
+  ]) {
+    await expect(run(line)).rejects.toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
+  }
+});
