@@ -12,13 +12,13 @@ const ADDED = "The sums are what all the contributions add up to";
 
 /** At a threshold of 16 every row matches the page's first profile, and at 0.5 next to none can. */
 const CHEATS = [
-  { service: "matching", cheat: "fake-contributor", check: SIGNED, party: BOTH },
+  { service: "matching", cheat: "fake-contributor", check: SIGNED, party: "The provider" },
   { service: "matching", cheat: "altered-submission", check: UNALTERED, party: "The provider" },
   { service: "matching", cheat: "skipped-rows", check: COMPUTED, party: "The provider" },
   { service: "matching", cheat: "invented-result", check: COMPUTED, party: "The provider" },
   { service: "matching", cheat: "hidden-match", check: READ, party: "The center", threshold: 16 },
   { service: "matching", cheat: "false-match", check: READ, party: "The center", threshold: 0.5 },
-  { service: "fitting", cheat: "fake-contributor", check: SIGNED, party: BOTH },
+  { service: "fitting", cheat: "fake-contributor", check: SIGNED, party: "The provider" },
   { service: "fitting", cheat: "altered-submission", check: UNALTERED, party: "The provider" },
   { service: "fitting", cheat: "dropped-row", check: ADDED, party: BOTH },
   { service: "fitting", cheat: "wrong-sum", check: ADDED, party: BOTH },

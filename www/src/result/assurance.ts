@@ -18,10 +18,14 @@ const PARTIES: Record<Failure["party"], string> = {
 /** The share of rows for which the chance of a catch is quoted. */
 const SMALL_SHARE = 0.01;
 
+const isRecord = (result: Verified): boolean => "pinned" in result;
+
 function whatASampleMisses(result: Verified): string {
   const certain = result.service === "matching" ? result.matches.length : 0;
   const [drawn, others] = [result.rowsChecked - certain, result.contributors - certain];
   if (drawn >= others) return "";
+  if (isRecord(result))
+    return "Whoever made this record chose its sample, so it says nothing of the other rows. ";
   const chance = Math.min(0.999, 1 - (1 - SMALL_SHARE) ** drawn);
   const single = result.service === "matching" ? "a single hidden match" : "a single false row";
   return `The sample catches a cheat on 1% of the rows with a chance of ${percent(chance)} or more, but ${single} with only ${percent(drawn / others)}. `;
@@ -33,7 +37,7 @@ function coverage(result: Verified): string {
     return `The full audit checked all ${all}. It would have caught a wrong result even if the provider and the center had cheated together. It cannot tell whether the center admitted only real people, or whether they told the truth.`;
   if (result.service !== "matching")
     return `The quick audit checked the decryption of the sums that the provider and the center signed, and ${count(result.rowsChecked)} of the ${all}.`;
-  return `The quick audit checked every match, and ${counted(result.rowsChecked - result.matches.length, "other row")} drawn at random, of ${all}.`;
+  return `The quick audit checked every match, and ${counted(result.rowsChecked - result.matches.length, "other row")}${isRecord(result) ? "" : " drawn at random"}, of ${all}.`;
 }
 
 /** The verdict, in a few words. */

@@ -110,6 +110,7 @@ fn report(outcome: &Outcome, claim: Claim) -> Report {
         status: if held { Status::Passed } else { Status::Failed },
     };
     Report {
+        from_record: false,
         verified: failure.is_none(),
         full: true,
         rows_checked: claim.contributors as usize,
