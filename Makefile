@@ -41,7 +41,9 @@ postgres:
 lint: $(PACKAGE)
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
-	scripts/with-wasm cargo clippy --locked -p tpdm-wasm --all-targets --target wasm32-unknown-unknown -- -D warnings
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	scripts/with-wasm cargo clippy --locked -p tpdm-wasm -p tpdm-curve --lib --test browser --target wasm32-unknown-unknown -- -D warnings
 	$(BIN)/prettier --check --log-level warn .
 	$(BIN)/eslint --max-warnings 0 .
 	$(BIN)/tsc -p js --noEmit
@@ -63,7 +65,7 @@ dist: build
 $(MODULES): package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
 
-$(WASM): $(call sources,crate/core/src crate/wasm/src) Cargo.toml Cargo.lock | $(MODULES)
+$(WASM): $(call sources,crate/curve/src crate/core/src crate/wasm/src) Cargo.toml Cargo.lock | $(MODULES)
 	scripts/with-wasm wasm-pack build --mode no-install --target web --profile wasm --no-opt --no-pack \
 		--out-dir ../../js/wasm --out-name tpdm crate/wasm --locked
 	rm -f js/wasm/.gitignore

@@ -109,9 +109,10 @@ for (const holder of ["center", "provider"]) {
     expect(JSON.parse(await run(BUY))).toMatchObject({ verified: true, contributors: 12 });
 
     await restore();
-    expect(JSON.parse(await run(BUY.replace("--threshold 4", "--threshold 5")))).toMatchObject({
-      verified: true,
-    });
+    // The query that was paid for is answered again, and a new one is charged.
+    for (const buy of [BUY, BUY.replace("--threshold 4", "--threshold 5")]) {
+      expect(JSON.parse(await run(buy))).toMatchObject({ verified: true });
+    }
     const { rounds } = JSON.parse(await run(`tpdm ${holder} list --json`));
     expect(rounds[0]).toMatchObject({ title: "Household energy", erased: true });
     expect(rounds.at(-1)).toMatchObject({ phase: "sealed", contributors: 12, queries: 2 });
@@ -140,6 +141,7 @@ test("mistakes in setting up are named, and overwrite nothing", async () => {
   await run("tpdm center init && tpdm provider init && tpdm provider init --dir other");
   for (const [line, cause] of [
     ["tpdm center init", "is not empty"],
+    ["tpdm center init --dir far --url http://center.example.org", "must begin with https://"],
     ["tpdm center serve", "tpdm center pair"],
     ["tpdm center pair tpdm-center/center.json", "the provider's is needed"],
     [

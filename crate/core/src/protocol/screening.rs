@@ -27,23 +27,50 @@ pub enum Finding {
     Unresolved,
 }
 
+/// How the work on single submissions is done, since this crate has no threads of its own.
+pub trait Mapper {
+    /// `work(0), …, work(count − 1)`, without those that come to nothing.
+    fn filter_map<T: Send>(count: usize, work: impl Fn(usize) -> Option<T> + Send + Sync)
+    -> Vec<T>;
+}
+
+struct InTurn;
+
+impl Mapper for InTurn {
+    fn filter_map<T: Send>(
+        count: usize,
+        work: impl Fn(usize) -> Option<T> + Send + Sync,
+    ) -> Vec<T> {
+        (0..count).filter_map(work).collect()
+    }
+}
+
 /// Verifies submissions, tracing bad signatures `depth` levels deep and bad contents to the end.
 pub fn screen(round: &Round, submissions: &[Submission], depth: u8, rng: &mut Rng) -> Vec<Finding> {
-    let standings = screen_signatures(round, submissions, depth, rng);
-    let mut findings = Vec::with_capacity(submissions.len());
-    let mut signed = Vec::new();
-    for (at, (submission, standing)) in submissions.iter().zip(standings).enumerate() {
-        findings.push(match standing {
-            Standing::Invalid => Finding::BadSignature,
-            Standing::Unresolved => Finding::Unresolved,
-            Standing::Valid => Finding::BadContents,
-        });
-        if standing == Standing::Valid {
-            let proved =
-                Proved::new(round, submission.pseudonym(), &submission.row, &submission.proof);
-            signed.extend(proved.ok().map(|proved| (at, proved)));
-        }
-    }
+    screen_with::<InTurn>(round, submissions, depth, rng)
+}
+
+/// The same, with decoding and hashing left to a [`Mapper`].
+pub fn screen_with<M: Mapper>(
+    round: &Round,
+    submissions: &[Submission],
+    depth: u8,
+    rng: &mut Rng,
+) -> Vec<Finding> {
+    let standings = trace_signatures::<M>(round, submissions, depth, rng);
+    let until_proved = |standing: &Standing| match standing {
+        Standing::Invalid => Finding::BadSignature,
+        Standing::Unresolved => Finding::Unresolved,
+        Standing::Valid => Finding::BadContents,
+    };
+    let mut findings: Vec<_> = standings.iter().map(until_proved).collect();
+    let mut signed = M::filter_map(submissions.len(), |at| {
+        let submission = (standings[at] == Standing::Valid).then(|| &submissions[at])?;
+        Some((
+            at,
+            Proved::new(round, submission.pseudonym(), &submission.row, &submission.proof).ok()?,
+        ))
+    });
     retain_in_subgroup(&mut signed, |(_, proved)| proved.points().collect(), rng);
     let (places, proved): (Vec<_>, Vec<_>) = signed.into_iter().unzip();
     let standings =
@@ -63,11 +90,21 @@ pub fn screen_signatures(
     depth: u8,
     rng: &mut Rng,
 ) -> Vec<Standing> {
-    let decode = |(at, submission): (usize, &Submission)| {
+    trace_signatures::<InTurn>(round, submissions, depth, rng)
+}
+
+fn trace_signatures<M: Mapper>(
+    round: &Round,
+    submissions: &[Submission],
+    depth: u8,
+    rng: &mut Rng,
+) -> Vec<Standing> {
+    let decode = |at: usize| {
+        let submission = &submissions[at];
         let sigma = G1::parse(&submission.sigma)?;
         Some((at, (Signer::new(round, &submission.pseudonym(), submission.h).ok()?, sigma)))
     };
-    let mut decoded: Vec<_> = submissions.iter().enumerate().filter_map(decode).collect();
+    let mut decoded = M::filter_map(submissions.len(), decode);
     retain_in_subgroup(&mut decoded, |(_, (signer, sigma))| vec![signer.pid1, *sigma], rng);
     let (places, (signers, sigmas)): (Vec<_>, (Vec<_>, Vec<_>)) = decoded.into_iter().unzip();
     let traced = trace(places.len(), depth, |span| {

@@ -1,5 +1,6 @@
 //! What center and provider have in common. Each runs its own copy, on its own database and keys.
 
+mod batches;
 mod board;
 mod ledger;
 mod recovery;
@@ -9,7 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use quick_cache::sync::Cache;
-use rayon::prelude::*;
+
 use tpdm_core::primitives::merkle::Tree;
 use tpdm_core::primitives::signing::SigningKey;
 use tpdm_core::protocol::entry::Listing;
@@ -19,20 +20,21 @@ use tpdm_core::protocol::market::{Holder, Market};
 use tpdm_core::protocol::query::Query;
 use tpdm_core::protocol::request::Request;
 use tpdm_core::protocol::round::{Round, RoundSecrets};
-use tpdm_core::protocol::screening::{Finding, screen};
+use tpdm_core::protocol::screening::Finding;
 use tpdm_core::protocol::seal::{Roll, SealedRound};
 use tpdm_core::protocol::submission::{Row, Submission};
 use tpdm_core::protocol::tracing::TO_THE_END;
 use tpdm_core::protocol::unmasking::{Share, UnlockedQuery};
 use tpdm_core::protocol::{QueryId, RoundId};
 
+pub(crate) use self::batches::{join_batch, refusal, screen_all, split_batch};
 pub(crate) use self::ledger::{MOST_JUNK, require_budget, require_open};
 use self::recovery::Salvage;
 use crate::api::Phase;
 use crate::conduct::Conduct;
 use crate::http::Link;
 use crate::store::Store;
-use crate::support::{compute, cores, now};
+use crate::support::{compute, now};
 use crate::{Code, Error, Result};
 
 /// The rows that are evaluated, checked or decrypted as one piece of work.
@@ -48,55 +50,6 @@ pub(crate) fn chunk_at(count: u32, start: u32) -> Result<Range<u32>> {
     Code::InvalidArgument
         .unless(start < count && start.is_multiple_of(CHUNK_LEN), "no chunk begins there")?;
     Ok(start..count.min(start + CHUNK_LEN))
-}
-
-/// The first layer, on all cores.
-pub(crate) async fn screen_all(
-    round: &Round,
-    submissions: Vec<Submission>,
-    depth: u8,
-) -> Result<Vec<(Submission, Finding)>> {
-    /// Below this, a batch's fixed cost outweighs a second core.
-    const LEAST_PER_CORE: usize = 32;
-    let round = round.clone();
-    compute(move |_| {
-        let parts = submissions.par_chunks(submissions.len().div_ceil(cores()).max(LEAST_PER_CORE));
-        let findings: Vec<_> =
-            parts.flat_map_iter(|part| screen(&round, part, depth, &mut rand::rng())).collect();
-        Ok(submissions.into_iter().zip(findings).collect())
-    })
-    .await
-}
-
-/// What the sender of a submission that is not good is told.
-pub(crate) fn refusal(finding: &Finding) -> Error {
-    match finding {
-        Finding::BadSignature => {
-            Code::BadSignature.because("the submission's signature does not verify")
-        }
-        Finding::BadContents => Code::BadContents
-            .because("the submission is signed, but its values are not proved to be in range"),
-        _ => Code::Resubmit
-            .because("the submission was in a batch with bad ones: send the same bytes again"),
-    }
-}
-
-/// Splits a body of submissions that stand end to end.
-pub(crate) fn split_batch(round: &Round, body: &[u8]) -> Result<Vec<Submission>> {
-    let (each, most) = (Submission::encoded_len(round), Submission::batch_len(round));
-    if body.len() > each * most {
-        return Err(Code::TooLarge
-            .because(format!("a batch for this round holds at most {most} submissions")));
-    }
-    Ok(body
-        .chunks(each)
-        .map(|bytes| Submission::from_bytes(round, bytes))
-        .collect::<Result<_, _>>()?)
-}
-
-/// Lays submissions end to end.
-pub(crate) fn join_batch<'a>(submissions: impl IntoIterator<Item = &'a Submission>) -> Vec<u8> {
-    submissions.into_iter().map(Submission::to_bytes).collect::<Vec<_>>().concat()
 }
 
 /// One holder's keys, database, and line to the other holder.

@@ -12,13 +12,12 @@ use tpdm_core::protocol::{Digest, RoundId};
 
 use super::Provider;
 use crate::holder::{MOST_JUNK, join_batch, refusal, require_open, screen_all, split_batch};
-use crate::support::{hash, now};
+use crate::support::{cores, hash, now};
 use crate::{Code, Error, Result};
 
 /// The most bytes of submissions that wait or are being verified.
 const MOST_WAITING_BYTES: usize = 32 << 20;
-/// While one batch is with the center, the next is verified here.
-const BATCHES_AT_ONCE: usize = 2;
+
 /// Once a round's resubmit list is this long, everything is traced to the end at once.
 const MOST_RESUBMISSIONS: usize = 10_000;
 
@@ -41,7 +40,9 @@ pub(super) struct Inbox {
 impl Inbox {
     pub fn new() -> Self {
         let room = Arc::new(Semaphore::new(MOST_WAITING_BYTES));
-        Self { waiting: Mutex::default(), room, turns: Semaphore::new(BATCHES_AT_ONCE) }
+        // Even on one core, a batch is verified here while another is with the center.
+        let turns = Semaphore::new(cores().max(2));
+        Self { waiting: Mutex::default(), room, turns }
     }
 
     /// Returns whether the letters are the first that wait for their round.

@@ -69,15 +69,13 @@ impl Theme {
                 "Give your home's size and what it uses in a year.",
             ),
         };
-        let budget = |queries| (self == Self::Music).then_some(queries);
         Plan {
             description: format!(
                 "{asks} This is a demonstration: {generated} of its contributors are generated, not real people."
             ),
             least_contributors: Some(FLOOR),
             reward: Some(5),
-            budget_per_consumer: budget(10),
-            budget_total: budget(1000),
+            budget_per_consumer: (self == Self::Music).then_some(10),
             ..Plan::new(&format!("{title}: {occasion}"), service, &self.attributes())
         }
     }

@@ -8,9 +8,10 @@ use std::time::Duration;
 use futures::future::join_all;
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use tpdm::client::{Client, Memory};
+use tpdm::home::Home;
 use tpdm_core::protocol::entry::Event;
 use tpdm_core::protocol::market::Holder;
-use tpdm_server::api::{Phase, QueryStatus, Stage};
+use tpdm_server::api::{Admitted, Phase, QueryStatus, Roster, Stage, TraceOrder};
 use tpdm_server::plan::Plan;
 use tpdm_server::{Code, Result};
 
@@ -257,4 +258,38 @@ async fn an_interrupted_query_goes_on_from_its_stored_chunks() {
         provider.evaluated().iter().filter(|start| **start < 1024).count() < 2,
         "it began again"
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_restored_center_revokes_again_and_counts_nobody_twice() {
+    let cluster = Cluster::new([UNLIMITED; 2].map(String::from));
+    let (users, [center, _provider]) = (&cluster.users, cluster.serve_both().await);
+    let (round, cheat, backups) =
+        (users.open(&real_plan()).await, users.token().await, tempfile::tempdir().unwrap());
+    let mut backup = Command::new(env!("CARGO_BIN_EXE_tpdm"));
+    backup
+        .args(["center", "backup"])
+        .arg(backups.path())
+        .arg("--dir")
+        .arg(&cluster.homes[0].folder);
+    assert!(backup.output().unwrap().status.success());
+
+    let credential = users.credential(&round, &cheat).await.unwrap();
+    let bad = tpdm_core::dishonest::out_of_range(&round, credential, &[11, 0], &mut rand::rng());
+    assert_eq!(code(users.submit(&round, &bad).await), Code::BadContents);
+    let order =
+        TraceOrder { pseudonym: bad.pseudonym(), reason: "out of range".into(), revoke: true };
+    users.operator.trace(round.id(), &order).await.unwrap();
+    let enrol = async || {
+        let call =
+            users.operator.post("enrolments").json(&Roster { names: vec!["latecomer".into()] });
+        call.parse::<Vec<Admitted>>().await.unwrap().remove(0).secret.unwrap()
+    };
+    users.contribute(&round, &enrol().await, &[1, 1]).await.unwrap();
+
+    drop(center);
+    let _center =
+        Process::start(&Home::open(backups.path(), Holder::Center).unwrap(), &["serve"]).await;
+    assert_eq!(code(insist(async || users.credential(&round, &cheat).await).await), Code::Revoked);
+    assert_eq!(code(users.credential(&round, &enrol().await).await), Code::AlreadyContributed);
 }
