@@ -41,7 +41,12 @@ export function hex(name: string, value: unknown, bytes?: number): string {
 
 /** A round's id, from the id or from anything that has one. */
 export function roundId(round: unknown): string {
-  return hex("round", typeof round === "object" && round !== null && "id" in round ? round.id : round, 32);
+  const id = typeof round === "object" && round !== null && "id" in round ? round.id : round;
+  demand(
+    typeof id === "string" && /^[0-9a-f]{64}$/.test(id),
+    "`round` must be a round, as rounds() lists them, or its id",
+  );
+  return id;
 }
 
 export function integer(name: string, value: unknown, least: number): number {

@@ -4,7 +4,7 @@ import { type Bytes, fromHex, toHex } from "./bytes.js";
 import { type Context, type Verified, numbered, report } from "./context.js";
 import { TpdmError, emptyIfRefused, hasCode, isRefusal, toError } from "./errors.js";
 import { Backoff } from "./link.js";
-import type { CallOptions, Receipt, Submission } from "./types.js";
+import type { CallOptions, Receipt, Signing, Submission } from "./types.js";
 
 /** The provider has this many milliseconds to come back before the center is asked instead. */
 const APPEAL_AFTER = 4000;
@@ -41,14 +41,14 @@ export async function sign(
   id: string,
   values: string[],
   options: CallOptions,
-): Promise<Submission> {
+): Promise<Submission & Signing> {
   const { signal } = options;
   const round = await context.round(id, signal);
   await context.engine.call("checkValues", round, values);
   const key = await keyFor(context, token, id, signal);
   return context.exclusively(key, async () => {
     const earlier = await stored(context, round, key);
-    if (earlier) return earlier;
+    if (earlier) return { ...earlier, signedEarlier: true };
     report(options, "credential");
     const credential = await context.center.bytes(`/v1/rounds/${id}/credentials`, {
       body: new Uint8Array(),
@@ -59,7 +59,7 @@ export async function sign(
     const bytes = toHex(await context.engine.call("contribute", round, credential, values));
     credential.fill(0);
     await context.remember(key, bytes);
-    return identify(context, round, bytes);
+    return { ...(await identify(context, round, bytes)), signedEarlier: false };
   });
 }
 

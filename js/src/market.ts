@@ -5,7 +5,7 @@ import { introductions, order } from "./buy.js";
 import { Context, pinnedKeys, report, usualStore } from "./context.js";
 import { appeal, deliver, findReceipt, sign, storedSubmission, verifySealed } from "./contribute.js";
 import { Engine } from "./engine.js";
-import { TpdmError, checkSignal } from "./errors.js";
+import { TpdmError, checkSignal, toError } from "./errors.js";
 import type * as T from "./types.js";
 
 /** An account, acting in a round. */
@@ -66,7 +66,15 @@ async function fetchMarketFile(url: string | URL, signal: AbortSignal | undefine
     return (await response.json()) as T.MarketFile;
   } catch (cause) {
     checkSignal(signal);
-    throw new TpdmError("unavailable", `no market file could be read from ${String(url)}`, { cause });
+    // Something that is not JSON, or not a URL, will not get better.
+    const lasting =
+      cause instanceof SyntaxError ||
+      !URL.canParse(url, (globalThis as { location?: Location }).location?.href);
+    throw new TpdmError(
+      lasting ? "invalid_argument" : "unavailable",
+      `no market file could be read from ${String(url)}: ${toError(cause).message}`,
+      { cause },
+    );
   }
 }
 
@@ -176,12 +184,13 @@ export class Market {
   // Contributing.
 
   /** Encrypts, proves, signs and delivers values, and returns the verified receipt: `sign`, then `deliver`. */
-  async contribute(contribution: Contribution): Promise<T.Receipt> {
-    return this.deliver(await this.sign(contribution), contribution);
+  async contribute(contribution: Contribution): Promise<T.Receipt & T.Signing> {
+    const submission = await this.sign(contribution);
+    return { ...(await this.deliver(submission, contribution)), signedEarlier: submission.signedEarlier };
   }
 
   /** Makes and stores the account's one submission to a round. If there is one already, it returns that. */
-  async sign(contribution: Contribution): Promise<T.Submission> {
+  async sign(contribution: Contribution): Promise<T.Submission & T.Signing> {
     return sign(
       this.#context,
       ...inRound(contribution),

@@ -132,6 +132,11 @@ export interface Submission {
   bytes: string;
 }
 
+export interface Signing {
+  /** Whether an earlier call signed, so that this call's values were not used: an account signs once per round. */
+  signedEarlier: boolean;
+}
+
 /** Verified proof that a contribution is on the board. */
 export interface Receipt {
   round: string;

@@ -65,6 +65,10 @@ test("two operators follow the guide, as two processes", async () => {
   const rows = readFileSync("examples/generated-ratings.csv", "utf8").trim().split("\n").slice(1);
   const distance = (row) => Math.hypot(...row.split(",").map((value, at) => value - [8, 5, 4, 3, 3][at]));
   expect(bought.matches).toEqual(rows.flatMap((row, at) => (distance(row) < 4 ? [at + 1] : [])));
+  await run("tpdm center open examples/music.toml && tpdm center open examples/music.toml");
+  await expect(run('tpdm center close "Music taste" --abort')).rejects.toMatchObject({
+    stderr: expect.stringContaining("several rounds"),
+  });
   expect(readFileSync(join(cwd, "site/index.html"), "utf8")).toContain("Content-Security-Policy");
 
   for (const port of Object.values(ports)) {

@@ -146,6 +146,13 @@ test("bad arguments throw coded errors, nothing is used up, and calls can be can
   const submission = Object.freeze(await market.sign({ token, round, values }));
   expect((await market.deliver(submission)).row).toBe((await market.deliver(submission)).row);
 
+  const again = await market.contribute({ token, round, values: Array(10).fill(1) });
+  expect([submission.signedEarlier, again.signedEarlier, again.digest]).toEqual([
+    false,
+    true,
+    submission.digest,
+  ]);
+
   const purchase = JSON.parse(
     JSON.stringify(await market.orderMatches({ token, round: sealed, profile: values, threshold: 100 })),
   );

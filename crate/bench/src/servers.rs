@@ -154,7 +154,7 @@ pub async fn measure(count: usize, cores: usize, binary: &Path) -> Result<Value>
     intake["median_wait"] = json!(waits[count / 2]);
     intake["p99_wait"] = json!(waits[count * 99 / 100]);
 
-    operator.close(round.id(), false).await?;
+    operator.close(round.id()).await?;
     let (sealed, progress) = (client.sealed(&round).await?, Progress::default());
     let threshold = (f64::from(BOUND) - 0.5).sqrt().to_string().parse()?;
     let order = Order::Matches { profile: PROFILE.map(Into::into).to_vec(), threshold };

@@ -1,10 +1,12 @@
 //! Files that hold secrets: only their owner can read them, and they appear whole or not at all.
 
 use std::fs::{self, DirBuilder};
-use std::io::Write;
+use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
+use tpdm_core::audit::record;
+use tpdm_core::primitives::codec::HEADER_LEN;
 use zeroize::Zeroizing;
 
 use crate::{Code, Error, Result};
@@ -27,7 +29,22 @@ impl<'a> Draft<'a> {
     pub fn new(path: &'a Path) -> Result<Self> {
         Code::InvalidArgument.unless(!path.is_dir(), &format!("{} is a folder", path.display()))?;
         let file = NamedTempFile::new_in(folder_of(path));
-        Ok(Self { path, file: file.map_err(|error| Error::file(path)(error.kind()))? })
+        let why = |error: std::io::Error| match error.kind() {
+            ErrorKind::NotFound => Error::file(path)("its folder does not exist"),
+            kind => Error::file(path)(kind),
+        };
+        Ok(Self { path, file: file.map_err(why)? })
+    }
+
+    /// A record, which may replace an earlier record and nothing else.
+    pub fn record(path: &'a Path) -> Result<Self> {
+        let mut start = Vec::new();
+        let _ = fs::File::open(path)
+            .and_then(|file| file.take(HEADER_LEN as u64).read_to_end(&mut start));
+        let message =
+            format!("{} exists and is not a record, so it is not overwritten", path.display());
+        Code::InvalidArgument.unless(start.is_empty() || record::begins(&start), &message)?;
+        Self::new(path)
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {

@@ -57,6 +57,12 @@ pub fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
+/// Seconds since 1970, for people.
+pub fn moment(seconds: u64) -> String {
+    let time = jiff::Timestamp::from_second(seconds as i64);
+    time.map(|time| time.strftime("%F %R UTC").to_string()).unwrap_or_default()
+}
+
 /// Six significant digits, without an exponent.
 fn figure(value: f64) -> String {
     let places = if value == 0.0 { 0 } else { (5 - value.abs().log10().floor() as i32).max(0) };

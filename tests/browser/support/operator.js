@@ -58,7 +58,7 @@ export class Operator {
   }
 
   close(round) {
-    return this.center("close", round.id);
+    return this.center("close", round.id, "--abort");
   }
 
   async sealed(plan = {}) {

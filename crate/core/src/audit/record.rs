@@ -25,6 +25,11 @@ impl Audit {
     }
 }
 
+/// Whether a file starts as a record does.
+pub fn begins(start: &[u8]) -> bool {
+    start.starts_with(&encode(Kind::Record, |_| ()))
+}
+
 /// One reply, as it stands in a record.
 pub fn frame(reply: &[u8]) -> Vec<u8> {
     Writer::collect(|out| _ = out.blob(reply))

@@ -60,7 +60,7 @@ impl Center {
     }
 
     /// Ends collection, and aborts the round if it has too few contributors. The seal comes later.
-    pub(super) async fn stop_collecting(&self, id: RoundId) -> Result<()> {
+    async fn stop_collecting(&self, id: RoundId) -> Result<()> {
         let least = self.base.round(id).await?.offer().least_contributors;
         let mut db = self.base.store.write().await?;
         let status = db.status(id).await?;
@@ -76,6 +76,36 @@ impl Center {
         db.commit().await?;
         tracing::info!(round = %id, contributors = count, aborted = count < least, "closed");
         if count < least { self.base.store.scrub().await } else { Ok(()) }
+    }
+
+    /// The operator's order to close. It throws contributions away only if `abort` says so.
+    pub(super) async fn close_early(
+        &self,
+        id: RoundId,
+        abort: bool,
+        stop_repeating: bool,
+    ) -> Result<()> {
+        let least = self.base.round(id).await?.offer().least_contributors;
+        let mut db = self.base.store.write().await?;
+        let status = db.status(id).await?;
+        if status.phase == Phase::Open && status.contributors < least && !abort {
+            return Err(Code::TooFewContributors.because(format!(
+                "the round has {} of the {least} contributors that it needs, so it stays open: \
+                 closing it now would erase them, and takes --abort",
+                status.contributors
+            )));
+        }
+        if stop_repeating {
+            db.take_schedule(id).await?;
+        }
+        db.commit().await?;
+        self.stop_collecting(id).await?;
+        self.close(id).await.map_err(|error| match error.code {
+            Code::Unavailable => error.code.because(format!(
+                "the round is closed, and the rest follows by itself once this ends: {error}"
+            )),
+            _ => error,
+        })
     }
 
     /// Closes a round and seals it with the provider.

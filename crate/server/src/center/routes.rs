@@ -150,6 +150,8 @@ struct Switches {
     renew: bool,
     #[serde(default)]
     stop_repeating: bool,
+    #[serde(default)]
+    abort: bool,
 }
 
 async fn invite(
@@ -197,12 +199,7 @@ async fn close(
     Path(id): Path<RoundId>,
     Search(switches): Search<Switches>,
 ) -> Result<Json<RoundStatus>> {
-    if switches.stop_repeating {
-        let mut db = center.base.store.write().await?;
-        db.take_schedule(id).await?;
-        db.commit().await?;
-    }
-    center.close(id).await?;
+    center.close_early(id, switches.abort, switches.stop_repeating).await?;
     center.base.store.read().await?.status(id).await.map(Json)
 }
 

@@ -7,16 +7,17 @@ use serde_json::json;
 use tpdm_core::audit::Scope;
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::protocol::round::Round;
-use tpdm_server::api::{Login, Session};
+use tpdm_server::api::{Login, Phase, RoundStatus, Session};
 use tpdm_server::market_file::MarketFile;
 use tpdm_table::Table;
 
+use super::contributing::{contribute_one, contribute_table};
 use super::holder::list_rounds;
 use crate::client::{Client, Memory, Order, find_round};
 use crate::files::{Draft, read_private};
 use crate::output::{self, Output};
 use crate::progress::Progress;
-use crate::simulate::dataset::{Dataset, Skipped, describe_skipped, positive, print_notes};
+use crate::simulate::dataset::positive;
 use crate::simulate::trimmed;
 use crate::{Code, Result, bad_table};
 
@@ -36,7 +37,7 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         invitation_file: Option<PathBuf>,
         /// Sign up: ask for the invitation code, which the demo does not need
-        #[arg(long, conflicts_with = "invitation_file")]
+        #[arg(long)]
         sign_up: bool,
         #[command(flatten)]
         access: Access,
@@ -96,6 +97,9 @@ pub struct Access {
 impl Access {
     /// The client, and where its token is.
     fn open(&self) -> Result<(Client, PathBuf)> {
+        let message =
+            format!("there is no {}: name the market's file with --market", self.market.display());
+        Code::InvalidArgument.unless(self.market.exists(), &message)?;
         let file = MarketFile::load(&self.market)?;
         let shared = std::env::var_os("XDG_STATE_HOME")
             .map(PathBuf::from)
@@ -120,8 +124,9 @@ fn read_token(path: &Path) -> Result<String> {
     Ok(read_private(path)?.trim().to_owned())
 }
 
-async fn named_round(client: &Client, name: &str) -> Result<Round> {
-    client.round(find_round(&client.center, name).await?).await
+async fn named_round(client: &Client, name: &str, wanted: Phase) -> Result<(Round, RoundStatus)> {
+    let status = find_round(&client.center, name, wanted).await?;
+    Ok((client.round(status.id).await?, status))
 }
 
 /// What both purchases take.
@@ -145,8 +150,9 @@ pub struct Buying {
 impl Buying {
     async fn run(self, order: Order) -> Result<Output> {
         let ((client, token), progress) = (self.access.open()?, &Progress::shown());
-        self.record.as_deref().map(Draft::new).transpose()?;
-        let round = client.sealed(&named_round(&client, &self.round).await?).await?;
+        self.record.as_deref().map(Draft::record).transpose()?;
+        let round =
+            client.sealed(&named_round(&client, &self.round, Phase::Sealed).await?.0).await?;
         let purchase = client.buy(&round, &read_token(&token)?, &order, progress).await?;
         let scope = if self.full { Scope::All } else { purchase.consumer.sample(self.sample) };
         let report = client.audit(&purchase, scope, self.record.as_deref(), progress).await?;
@@ -155,93 +161,22 @@ impl Buying {
 }
 
 /// A secret from a file, or else typed unseen.
-fn secret(file: Option<&Path>, prompt: &str) -> Result<String> {
+fn secret(file: Option<&Path>, prompt: &str, flag: &str) -> Result<String> {
     let ask = || {
-        let message = "there is no terminal to ask on: give the secret in a file (see --help)";
+        let message = format!("there is no terminal to ask on: use {flag}");
         rpassword::prompt_password(prompt).map_err(|_| Code::InvalidArgument.because(message))
     };
     file.map_or_else(ask, |file| Ok(read_private(file)?.to_string()))
 }
 
-async fn contribute_one(
-    client: &Client,
-    round: &Round,
-    entry: (String, Vec<Decimal>),
-) -> Result<Output> {
-    let receipt = client.contribute(round, &[entry], &Progress::default()).await.remove(0)?;
-    let (listing, earlier) = (receipt.listing, receipt.signed_earlier);
-    let sealed = client.is_sealed(round, listing).await?;
-    let json = json!({
-        "verified": true, "sealed": sealed, "round": round.id(), "row": listing.index + 1, "pseudonym": listing.pseudonym,
-        "appealed": listing.appealed, "signed_earlier": earlier, "receipt": hex::encode(receipt.bytes),
-    });
-    let note = if earlier {
-        "\nIt holds the values that you gave the first time: an account signs once per round."
-    } else {
-        ""
-    };
-    let seal = if sealed { ", under its seal" } else { "" };
-    Ok(Output::new(
-        json,
-        format!(
-            "Receipt verified: you are row {} of “{}”{seal}.{note}",
-            listing.index + 1,
-            round.offer().title
-        ),
-    ))
+/// A new one is typed twice, since nobody can reset it.
+fn password(file: Option<&Path>, is_new: bool) -> Result<String> {
+    let password = secret(file, "Password: ", "--password-file")?;
+    let same = !is_new || secret(file, "The same again: ", "--password-file")? == password;
+    Code::InvalidArgument.unless(same, "the two passwords differ").map(|()| password)
 }
 
-async fn contribute_table(client: &Client, round: &Round, table: &Table) -> Result<Output> {
-    let names: Vec<_> =
-        round.offer().attributes.iter().map(|attribute| attribute.name.as_str()).collect();
-    let numbers = table.numbers_named(&names).map_err(bad_table)?;
-    print_notes(table.notes().iter().chain(&numbers.notes));
-    let mut tokens: std::collections::HashMap<_, _> =
-        table.texts(Some("token")).map_err(bad_table)?.into_iter().collect();
-    let Dataset { rows, mut skipped, .. } = Dataset::new(numbers, None);
-    let (mut numbers, mut entries, mut seen) =
-        (Vec::new(), Vec::new(), std::collections::HashSet::new());
-    for (row, values) in rows {
-        match tokens.remove(&row) {
-            Some(token) if seen.insert(token.clone()) => {
-                numbers.push(row);
-                entries.push((token, values));
-            }
-            Some(_) => {
-                skipped.push(Skipped { row, reason: "an earlier row has the same token".into() })
-            }
-            None => skipped.push(Skipped { row, reason: "it has no token".into() }),
-        }
-    }
-    let (mut receipts, mut exit_code) = (Vec::new(), 0);
-    for (row, receipt) in
-        numbers.into_iter().zip(client.contribute(round, &entries, &Progress::shown()).await)
-    {
-        match receipt {
-            Ok(receipt) => receipts.push(json!({
-                "row": row, "sealed_row": receipt.listing.index + 1,
-                "signed_earlier": receipt.signed_earlier, "receipt": hex::encode(receipt.bytes),
-            })),
-            Err(error) => {
-                // A value out of range is a skipped row, as everywhere; anything else is a refusal.
-                if error.code != Code::OutOfRange && exit_code != 1 {
-                    exit_code = super::exit_code(&error);
-                }
-                skipped.push(Skipped { row, reason: error.message });
-            }
-        }
-    }
-    skipped.sort_by_key(|skipped| skipped.row);
-    let text = format!(
-        "{}{} contributions have verified receipts.",
-        describe_skipped(&skipped),
-        receipts.len()
-    );
-    let json = json!({ "verified": exit_code == 0, "contributors": receipts.len(), "receipts": receipts, "skipped": skipped });
-    Ok(Output { json, text, exit_code })
-}
-
-fn describe_round(round: &Round) -> Output {
+fn describe_round((round, status): (Round, RoundStatus)) -> Output {
     let offer = round.offer();
     let mut rows = vec![["attribute", "unit", "from", "to", "step"].map(String::from).to_vec()];
     rows.extend(offer.attributes.iter().map(|a| {
@@ -270,10 +205,17 @@ fn describe_round(round: &Round) -> Output {
     };
     let (title, description, reward) = (&offer.title, &offer.description, offer.reward);
     let text = format!(
-        "{title}\n{description}\n{sells} Credits for a sealed contribution: {reward}.\n\n{}",
+        "{title}\n{description}\n{sells} Credits for a sealed contribution: {reward}.\n\
+         It is {}, with {} contributors; with fewer than {}, nothing is decrypted.\n\
+         It closes by {}, and its keys are erased by {}.\n\n{}",
+        json!(status.phase).as_str().unwrap_or_default(),
+        status.contributors,
+        offer.least_contributors,
+        output::moment(offer.closes_at),
+        output::moment(offer.erases_at),
         output::table(&rows)
     );
-    Output::new(json!({ "round": round.id(), "terms": offer }), text)
+    Output::new(json!({ "round": round.id(), "terms": offer, "status": status }), text)
 }
 
 impl Command {
@@ -284,12 +226,13 @@ impl Command {
                 let mut token = Draft::new(&path)?;
                 let sign_up = sign_up || invitation_file.is_some();
                 let info: tpdm_server::api::Info = client.center.get("/v1/info").parse().await?;
-                let invitation = (sign_up && !info.open_sign_up)
-                    .then(|| secret(invitation_file.as_deref(), "Invitation code: "));
+                let invitation = (sign_up && !info.open_sign_up).then(|| {
+                    secret(invitation_file.as_deref(), "Invitation code: ", "--invitation-file")
+                });
                 let login = Login {
                     name,
                     invitation: invitation.transpose()?,
-                    password: secret(password_file.as_deref(), "Password: ")?,
+                    password: password(password_file.as_deref(), sign_up)?,
                 };
                 let session: Session = client
                     .center
@@ -306,11 +249,11 @@ impl Command {
             }
             Self::Rounds { round: None, access } => list_rounds(&access.open()?.0.center).await,
             Self::Rounds { round: Some(name), access } => {
-                Ok(describe_round(&named_round(&access.open()?.0, &name).await?))
+                Ok(describe_round(named_round(&access.open()?.0, &name, Phase::Sealed).await?))
             }
             Self::Contribute { round, values, file, access, reading } => {
                 let (client, token) = access.open()?;
-                let round = named_round(&client, &round).await?;
+                let (round, status) = named_round(&client, &round, Phase::Open).await?;
                 match file {
                     Some(file) => {
                         contribute_table(
@@ -323,8 +266,9 @@ impl Command {
                     None => {
                         contribute_one(
                             &client,
-                            &round,
-                            (read_token(&token)?, values.unwrap_or_default()),
+                            (&round, status.phase),
+                            read_token(&token)?,
+                            values.unwrap_or_default(),
                         )
                         .await
                     }

@@ -11,7 +11,7 @@ use tpdm_server::pages::Pages;
 use tpdm_table::{Table, write_csv};
 
 use super::holder::{self, Folder, describe_rounds};
-use crate::client::{Operator, find_round};
+use crate::client::{Closing, Operator, find_round};
 use crate::files::{read_toml, write_private};
 use crate::output::{self, Output};
 use crate::simulate::dataset::print_notes;
@@ -58,9 +58,8 @@ pub enum Daily {
     Close {
         /// The round's title, or the start of its id
         round: String,
-        /// Also end its schedule
-        #[arg(long)]
-        stop_repeating: bool,
+        #[command(flatten)]
+        closing: Closing,
     },
     /// List the submissions that failed
     Blacklist {
@@ -91,7 +90,14 @@ impl Command {
     pub async fn run(self, folder: &Folder, pages: Pages) -> Result<Output> {
         match self {
             Self::Holder(command) => command.run(Holder::Center, folder, pages).await,
-            Self::Daily(command) => command.run(&folder.open(Holder::Center)?.operator()?).await,
+            Self::Daily(command) => {
+                let operator = folder.open(Holder::Center)?.operator()?;
+                let hint = |error: Error| {
+                    error.code.because(format!("{error}. Is `tpdm center serve` running?"))
+                };
+                operator.link.get("/health").bytes().await.map_err(hint)?;
+                command.run(&operator).await
+            }
         }
     }
 }
@@ -105,7 +111,6 @@ async fn import(operator: &Operator, names: &[String], tokens: bool, out: &Path)
     Code::InvalidArgument.unless(!out.exists(), &message)?;
     let (route, secret) =
         if tokens { ("enrolments", "token") } else { ("invitations", "invitation") };
-    operator.link.get("/health").bytes().await?;
     write_private(out, format!("\u{feff}{}", write_csv([["name", secret]])))?;
     let mut file = File::options().append(true).open(out).map_err(Error::file(out))?;
     let mut new = 0;
@@ -149,7 +154,7 @@ async fn blacklist(
     operator: &Operator,
     round: &str,
 ) -> Result<(tpdm_core::protocol::RoundId, Vec<Blacklisted>)> {
-    let id = find_round(&operator.link, round).await?;
+    let id = find_round(&operator.link, round, Phase::Open).await?.id;
     Ok((id, operator.link.get(&format!("/v1/rounds/{id}/blacklist")).parse().await?))
 }
 
@@ -189,10 +194,10 @@ impl Daily {
                 import(operator, &names, tokens, &out).await
             }
             Self::Open { file } => operator.open(&read_toml(&file)?).await.map(of_round),
-            Self::Close { round, stop_repeating } => operator
-                .close(find_round(&operator.link, &round).await?, stop_repeating)
-                .await
-                .map(of_round),
+            Self::Close { round, closing } => {
+                let round = find_round(&operator.link, &round, Phase::Open).await?;
+                operator.close_as(round.id, closing).await.map(of_round)
+            }
             Self::Blacklist { round } => {
                 let (_, list) = blacklist(operator, &round).await?;
                 let line = |item: &Blacklisted| {

@@ -111,15 +111,13 @@ pub async fn list_rounds(link: &Link) -> Result<Output> {
 pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
     let word = |name: serde_json::Value| name.as_str().unwrap_or_default().to_owned();
     let line = |round: &RoundStatus| {
-        let closes = jiff::Timestamp::from_second(round.closes_at as i64)
-            .map(|time| time.strftime("%F %R UTC").to_string());
         vec![
             round.id.to_string()[..12].to_owned(),
             word(json!(round.service)),
             word(json!(round.phase)) + if round.erased { ", erased" } else { "" },
             round.contributors.to_string(),
             round.queries.to_string(),
-            closes.unwrap_or_default(),
+            output::moment(round.closes_at),
             round.title.clone(),
         ]
     };

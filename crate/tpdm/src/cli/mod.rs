@@ -2,6 +2,7 @@
 
 mod analyst;
 mod center;
+mod contributing;
 mod holder;
 mod provider;
 mod verify;

@@ -172,7 +172,7 @@ impl Client {
         if let Some(checkpoint) = audit.checkpoint() {
             self.witness(checkpoint).await?;
         }
-        let mut record = record.map(Draft::new).transpose()?;
+        let mut record = record.map(Draft::record).transpose()?;
         let mut keep = |bytes: &[u8]| record.as_mut().map_or(Ok(()), |record| record.write(bytes));
         keep(&audit.record_head())?;
         let (examiner, count) = (Arc::new(audit.clone()), audit.steps());

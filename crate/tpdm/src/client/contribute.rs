@@ -49,7 +49,7 @@ impl Client {
     ) -> Vec<Result<Receipt>> {
         let batches = entries
             .chunks(Submission::batch_len(round))
-            .map(|batch| self.contribute_batch(round, batch));
+            .map(|batch| self.contribute_batch(round, batch, progress));
         let (mut batches, mut receipts) =
             (stream::iter(batches.collect::<Vec<_>>()).buffered(2), Vec::new());
         progress.set("Encrypting and submitting", 0, entries.len());
@@ -78,13 +78,18 @@ impl Client {
         &self,
         round: &Round,
         entries: &[(String, Vec<Decimal>)],
+        progress: &Progress,
     ) -> Vec<Result<Receipt>> {
         let signing: Vec<_> =
             entries.iter().map(|(token, values)| self.sign(round, token, values)).collect();
         let signed: Vec<_> = stream::iter(signing).buffered(2 * cores()).collect().await;
         let submissions: Vec<_> =
             signed.iter().flatten().map(|signed| &signed.submission).collect();
-        let mut delivered = self.deliver(round, &submissions).await.into_iter();
+        let delivered = self.deliver(round, &submissions).await;
+        if delivered.contains(&None) {
+            progress.set("Appealing to the center", 0, 1);
+        }
+        let mut delivered = delivered.into_iter();
         let mut receipts = Vec::new();
         for signed in &signed {
             receipts.push(match signed {

@@ -13,14 +13,14 @@ use tpdm_core::protocol::board::Checkpoint;
 use tpdm_core::protocol::market::{Holder, Market};
 use tpdm_core::protocol::round::Round;
 use tpdm_core::protocol::seal::SealedRound;
-use tpdm_server::api::RoundStatus;
+use tpdm_server::api::{Phase, RoundStatus};
 use tpdm_server::http::{Call, Link};
 use tpdm_server::market_file::MarketFile;
 
 pub use self::buy::{Order, Purchase};
 pub use self::contribute::Receipt;
 pub use self::memory::Memory;
-pub use self::operator::Operator;
+pub use self::operator::{Closing, Operator};
 use crate::{Code, Result};
 
 /// How long a holder may be away before a client gives up.
@@ -70,17 +70,22 @@ fn parse<T: serde::de::DeserializeOwned>(reply: &[u8]) -> Result<T> {
         .map_err(|_| Code::Malformed.because("a holder's answer is not the expected JSON"))
 }
 
-/// Finds the round whose id begins with `name`, or the newest with that title.
-pub async fn find_round(link: &Link, name: &str) -> Result<RoundId> {
+/// Finds the round whose id begins with `name`, or else the newest with that title, if possible
+/// among those in the `wanted` phase. Two open ones are refused: what is done to them is for good.
+pub async fn find_round(link: &Link, name: &str, wanted: Phase) -> Result<RoundStatus> {
     let rounds: Vec<RoundStatus> = link.get("/v1/rounds").parse().await?;
     let by_id: Vec<_> = rounds
         .iter()
         .filter(|round| name.len() >= 4 && round.id.to_string().starts_with(name))
         .collect();
+    let by_title: Vec<_> =
+        rounds.iter().filter(|round| round.title.to_lowercase() == name.to_lowercase()).collect();
+    let in_phase: Vec<_> = by_title.iter().copied().filter(|round| round.phase == wanted).collect();
+    let ambiguous =
+        by_id.len() > 1 || (by_id.is_empty() && wanted == Phase::Open && in_phase.len() > 1);
     Code::InvalidArgument
-        .unless(by_id.len() <= 1, "several rounds' ids begin that way: give more of it")?;
-    let by_title = rounds.iter().find(|round| round.title.to_lowercase() == name.to_lowercase());
-    let found = by_id.first().copied().or(by_title).map(|round| round.id);
+        .unless(!ambiguous, &format!("several rounds answer to “{name}”: name one by its id"))?;
+    let found = [by_id, in_phase, by_title].concat().first().copied().cloned();
     found.ok_or_else(|| {
         Code::NotFound
             .because(format!("no round has the id or title “{name}”: `tpdm rounds` lists them"))

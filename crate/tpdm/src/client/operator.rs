@@ -10,6 +10,17 @@ use crate::Result;
 
 const NAMES_PER_CALL: usize = 2000;
 
+/// What else closing a round may do.
+#[derive(Clone, Copy, clap::Args)]
+pub struct Closing {
+    /// Close it even with too few contributors, which erases it
+    #[arg(long)]
+    pub abort: bool,
+    /// Also end its schedule
+    #[arg(long)]
+    pub stop_repeating: bool,
+}
+
 /// The holder of the operator's token.
 #[derive(Clone)]
 pub struct Operator {
@@ -61,8 +72,19 @@ impl Operator {
     }
 
     /// Closes a round, and waits until it is sealed or aborted.
-    pub async fn close(&self, round: RoundId, stop_repeating: bool) -> Result<RoundStatus> {
-        self.post(&format!("rounds/{round}/close?stopRepeating={stop_repeating}")).parse().await
+    pub async fn close(&self, round: RoundId) -> Result<RoundStatus> {
+        self.close_as(round, Closing { abort: true, stop_repeating: false }).await
+    }
+
+    /// The same, as an operator's flags have it.
+    pub async fn close_as(
+        &self,
+        round: RoundId,
+        Closing { abort, stop_repeating }: Closing,
+    ) -> Result<RoundStatus> {
+        self.post(&format!("rounds/{round}/close?abort={abort}&stopRepeating={stop_repeating}"))
+            .parse()
+            .await
     }
 
     /// Opens a blacklisted pseudonym.

@@ -26,6 +26,11 @@ fn noise() -> f64 {
     (0..12).map(|_| rand::rng().random::<f64>()).sum::<f64>() - 6.0
 }
 
+/// The ratings that the first kind of listener tends to give.
+pub fn typical_listener() -> Vec<Decimal> {
+    GENRES.iter().map(|(_, tastes)| (tastes[0] as i64).into()).collect()
+}
+
 /// A kind of round.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Theme {

@@ -90,12 +90,12 @@ impl Stagehand {
         let energy = self.fill(Theme::Energy, "generated homes", count, progress).await?;
         let music = self.fill(Theme::Music, "generated listeners", count, progress).await?;
         for round in [&energy, &music] {
-            self.operator.close(round.id(), false).await?;
+            self.operator.close(round.id()).await?;
         }
         self.open_next(Theme::Energy).await?;
         self.open_next(Theme::Music).await?;
         let (buyer, profile) =
-            (self.operator.enrol_generated(1).await?.concat(), Theme::Music.person());
+            (self.operator.enrol_generated(1).await?.concat(), generated::typical_listener());
         let shown = profile.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
         let order = Order::Matches { profile, threshold: 6.into() };
         let purchase =
@@ -121,7 +121,7 @@ async fn close(
         let _turn = hand.replacing.lock().await;
         let before: RoundStatus =
             hand.client.center.get(&format!("/v1/rounds/{id}/status")).parse().await?;
-        let after = hand.operator.close(id, false).await?;
+        let after = hand.operator.close(id).await?;
         if before.phase == Phase::Open {
             hand.open_next(Theme::of(before.service)).await?;
         }
@@ -145,7 +145,7 @@ async fn cheat(
     let round =
         hand.fill(Theme::of(service), "rigged for show", COMPANY, &Progress::default()).await?;
     hand.cheats.arrange(&round, cheat, true).await?;
-    hand.operator.close(round.id(), false).await.map(Json)
+    hand.operator.close(round.id()).await.map(Json)
 }
 
 impl Demo {

@@ -97,7 +97,7 @@ impl Script {
     ) -> Result<Self> {
         run.cheat.map(|cheat| cheat.require_fits(service)).transpose()?;
         // A bad path should be known before the work, not after it.
-        run.record.as_deref().map(Draft::new).transpose()?;
+        run.record.as_deref().map(Draft::record).transpose()?;
         let most = data.rows.len() as u32 + u32::from(run.cheat == Some(Cheat::FakeContributor));
         let attributes = data.attributes(service, most, query.map(|(profile, _)| profile))?;
         let plan = Plan {
@@ -137,7 +137,7 @@ impl Script {
             market.cheats.arrange(&round, cheat, true).await?;
         }
         progress.set("Sealing", 0, 1);
-        market.operator.close(round.id(), false).await?;
+        market.operator.close(round.id()).await?;
         let purchase =
             client.buy(&client.sealed(&round).await?, &buyer, &self.order, progress).await?;
         let message = "that cheat needs a row that matches (to hide) or one that does not (to invent): change --threshold";

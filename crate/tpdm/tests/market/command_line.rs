@@ -96,6 +96,7 @@ fn bad_input_exits_2_and_names_its_cause() {
         ("fit t.csv --step 1e-9", "would fit"),
         ("fit t.csv --columns rok", "rock"),
         ("fit t.csv --record nowhere/record", "nowhere/record"),
+        ("fit t.csv --record t.csv", "not overwritten"),
         ("fit absent.csv", "absent.csv"),
     ] {
         let (code, out, error) = desk.raw(&format!("simulate {line}"));

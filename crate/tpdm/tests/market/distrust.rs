@@ -131,7 +131,7 @@ async fn the_provider_seals_no_row_that_it_cannot_verify() {
         .unwrap();
     center.append(&mut db, &[Entry::whitelist(round.id(), listing)]).await.unwrap();
     db.commit().await.unwrap();
-    assert_eq!(code(scene.operator.close(round.id(), false).await), Code::VerificationFailed);
+    assert_eq!(code(scene.operator.close(round.id()).await), Code::VerificationFailed);
     assert_eq!(scene.status(Provider, &round).await.phase, Phase::Closed);
 }
 

@@ -126,7 +126,7 @@ impl Storm<'_> {
         assert_eq!(receipts.len(), tokens.len(), "each account counts exactly once");
 
         let closed =
-            self.over(1, 30, insist(async || users.operator.close(id, false).await)).await.unwrap();
+            self.over(1, 30, insist(async || users.operator.close(id).await)).await.unwrap();
         assert_eq!((closed.phase, closed.contributors), (Phase::Sealed, 12));
         for (listing, _) in &receipts {
             assert!(users.client.is_sealed(round, *listing).await.unwrap());

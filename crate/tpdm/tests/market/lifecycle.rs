@@ -1,7 +1,7 @@
 //! Accounts and rounds from start to end, with each refusal that an honest user can meet.
 
 use serde_json::json;
-use tpdm::client::Order;
+use tpdm::client::{Closing, Order};
 use tpdm_core::protocol::market::Holder;
 use tpdm_core::protocol::offer::Service::{Fitting, Matching};
 use tpdm_core::protocol::request::Ask;
@@ -119,6 +119,9 @@ async fn too_few_contributors_abort_the_round_and_erase_both_keys() {
     let scene = Scene::start().await;
     let round = scene.open(&Plan { least_contributors: Some(5), ..plan(Matching) }).await;
     let tokens = scene.fill(&round).await;
+    let unmeant =
+        scene.operator.close_as(round.id(), Closing { abort: false, stop_repeating: false });
+    assert_eq!(code(unmeant.await), Code::TooFewContributors);
     assert_eq!(code(scene.consumer(&round, &tokens[0]).await), Code::NotSealed);
     assert_eq!(scene.close(&round).await.phase, Phase::Aborted);
     assert_eq!(code(scene.consumer(&round, &tokens[0]).await), Code::TooFewContributors);
@@ -230,7 +233,11 @@ async fn rounds_close_on_time_repeat_and_stop() {
     })
     .await;
     eventually(async || {
-        scene.operator.close(list().await[0].id, true).await.unwrap();
+        scene
+            .operator
+            .close_as(list().await[0].id, Closing { abort: true, stop_repeating: true })
+            .await
+            .unwrap();
         let mut db = scene.market.nodes[0].base.store.read().await.unwrap();
         db.due_schedules(u64::MAX).await.unwrap().is_empty().then_some(())
     })

@@ -144,7 +144,7 @@ impl Users {
     }
 
     pub async fn close(&self, round: &Round) -> RoundStatus {
-        self.operator.close(round.id(), false).await.unwrap()
+        self.operator.close(round.id()).await.unwrap()
     }
 
     pub async fn sealed(&self, plan: &Plan) -> Round {

@@ -69,7 +69,16 @@ async fn both_holders_folders_and_a_clients_state() {
         client,
     };
     let named = async |title| {
-        users.client.round(find_round(&users.client.center, title).await.unwrap()).await.unwrap()
+        users
+            .client
+            .round(
+                find_round(&users.client.center, title, tpdm_server::api::Phase::Sealed)
+                    .await
+                    .unwrap()
+                    .id,
+            )
+            .await
+            .unwrap()
     };
 
     let login = serde_json::json!({ "name": "ada", "password": "a long password" });

@@ -1,0 +1,96 @@
+//! `tpdm contribute`, for one account or for a table of them.
+
+use serde_json::json;
+use tpdm_core::primitives::decimal::Decimal;
+use tpdm_core::protocol::round::Round;
+use tpdm_server::api::Phase;
+use tpdm_table::Table;
+
+use crate::client::Client;
+use crate::output::Output;
+use crate::progress::Progress;
+use crate::simulate::dataset::{Dataset, Skipped, describe_skipped, print_notes, rounded};
+use crate::{Code, Result, bad_table};
+
+pub async fn contribute_one(
+    client: &Client,
+    (round, phase): (&Round, Phase),
+    token: String,
+    values: Vec<Decimal>,
+) -> Result<Output> {
+    let submitted = rounded(&round.offer().attributes, &values);
+    let receipt =
+        client.contribute(round, &[(token, values)], &Progress::shown()).await.remove(0)?;
+    let (listing, earlier) = (receipt.listing, receipt.signed_earlier);
+    let sealed = client.is_sealed(round, listing).await?;
+    let json = json!({
+        "verified": true, "sealed": sealed, "round": round.id(), "row": listing.index + 1,
+        "pseudonym": listing.pseudonym, "appealed": listing.appealed, "signed_earlier": earlier,
+        "values": (!earlier).then_some(&submitted), "receipt": hex::encode(receipt.bytes),
+    });
+    let standing = match (sealed, phase) {
+        (true, _) => ", under its seal",
+        (_, Phase::Aborted) => ", which had too few contributors and was erased",
+        _ => "",
+    };
+    let holds = if earlier {
+        "the values that you gave the first time: an account signs once per round".to_owned()
+    } else {
+        submitted.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+    };
+    let (row, title) = (listing.index + 1, &round.offer().title);
+    Ok(Output::new(
+        json,
+        format!("Receipt verified: you are row {row} of “{title}”{standing}.\nIt holds {holds}."),
+    ))
+}
+
+pub async fn contribute_table(client: &Client, round: &Round, table: &Table) -> Result<Output> {
+    let names: Vec<_> =
+        round.offer().attributes.iter().map(|attribute| attribute.name.as_str()).collect();
+    let numbers = table.numbers_named(&names).map_err(bad_table)?;
+    print_notes(table.notes().iter().chain(&numbers.notes));
+    let mut tokens: std::collections::HashMap<_, _> =
+        table.texts(Some("token")).map_err(bad_table)?.into_iter().collect();
+    let Dataset { rows, mut skipped, .. } = Dataset::new(numbers, None);
+    let (mut numbers, mut entries, mut seen) =
+        (Vec::new(), Vec::new(), std::collections::HashSet::new());
+    for (row, values) in rows {
+        match tokens.remove(&row) {
+            Some(token) if seen.insert(token.clone()) => {
+                numbers.push(row);
+                entries.push((token, values));
+            }
+            Some(_) => {
+                skipped.push(Skipped { row, reason: "an earlier row has the same token".into() })
+            }
+            None => skipped.push(Skipped { row, reason: "it has no token".into() }),
+        }
+    }
+    let (mut receipts, mut exit_code) = (Vec::new(), 0);
+    for (row, receipt) in
+        numbers.into_iter().zip(client.contribute(round, &entries, &Progress::shown()).await)
+    {
+        match receipt {
+            Ok(receipt) => receipts.push(json!({
+                "row": row, "sealed_row": receipt.listing.index + 1,
+                "signed_earlier": receipt.signed_earlier, "receipt": hex::encode(receipt.bytes),
+            })),
+            Err(error) => {
+                // A value out of range is a skipped row, as everywhere; anything else is a refusal.
+                if error.code != Code::OutOfRange && exit_code != 1 {
+                    exit_code = super::exit_code(&error);
+                }
+                skipped.push(Skipped { row, reason: error.message });
+            }
+        }
+    }
+    skipped.sort_by_key(|skipped| skipped.row);
+    let text = format!(
+        "{}{} contributions have verified receipts.",
+        describe_skipped(&skipped),
+        receipts.len()
+    );
+    let json = json!({ "verified": exit_code == 0, "contributors": receipts.len(), "receipts": receipts, "skipped": skipped });
+    Ok(Output { json, text, exit_code })
+}
