@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::dishonest::{self, inflated};
-use crate::primitives::group::Scalar;
+use crate::primitives::group::{Element, Scalar};
 use crate::protocol::fitting::{Fit, Sums};
 use crate::protocol::market::Holder;
 use crate::protocol::round::RoundSecrets;
@@ -127,4 +127,16 @@ fn matching_rounds_have_no_fit_and_fitting_rounds_no_queries() {
     let fitting = filled(Service::Fitting);
     assert!(fitting.round.terms().bound(&1.into()).is_err());
     assert!(RoundSecrets::from_bytes(&fitting.round, &matching.secrets[0].to_bytes()).is_err());
+}
+
+#[test]
+fn sum_outside_the_group() {
+    caught_by_both(Check::SignedSums, Party::Provider, |market, fit| {
+        let sum = &mut fit.sums.row.0[0];
+        *sum = sum.plus(dishonest::point_of_order_three());
+        fit.parts = Holder::BOTH.map(|holder| {
+            let at = holder as usize;
+            fit.sums.decrypt((holder, &market.keys[at]), &market.secrets[at], &mut rng(2))
+        });
+    });
 }

@@ -210,3 +210,17 @@ fn only_the_center_extends_the_board() {
     });
     assert_eq!(accepted, [true, false]);
 }
+
+#[test]
+fn a_consumer_takes_no_ticket_for_another_key_or_round() {
+    let mut market = filled(Service::Matching);
+    let (hers, other) = (market.consumer(), market.consumer());
+    let next = open(Offer { title: "Next".into(), ..market.round.offer().clone() }).round;
+    let takes = |round, key: &Consumer| {
+        Consumer::new(round, key.key.clone(), &hers.ticket.to_bytes()).is_ok()
+    };
+    assert_eq!(
+        [takes(&market.round, &hers), takes(&market.round, &other), takes(&next, &hers)],
+        [true, false, false]
+    );
+}
