@@ -1,6 +1,8 @@
 # Every target installs what it is missing.
 
 BIN := node_modules/.bin
+# By its path, because the older Vite that the tests use has a command of the same name.
+VITE := node node_modules/vite/bin/vite.js
 MODULES := node_modules/.package-lock.json
 WASM := js/wasm/tpdm_bg.wasm
 PACKAGE := js/dist/index.js
@@ -77,5 +79,5 @@ $(PACKAGE): $(WASM) $(call sources,js/src) $(MODULES)
 
 # Cargo cannot see that a folder of embedded files has appeared, so the file that embeds it is touched.
 $(PAGES): $(PACKAGE) $(shell find www -type f -not -path 'www/dist/*')
-	$(BIN)/vite build www
+	$(VITE) build www
 	touch crate/tpdm/src/main.rs

@@ -27,7 +27,8 @@ export default defineConfig({
   plugins: [layout],
   worker: { format: "es" },
   build: {
-    target: "es2022",
+    // The oldest browsers that the manual names. Newer CSS, such as light-dark(), is rewritten for them.
+    target: ["chrome111", "firefox115", "safari16.4"],
     // The content security policy allows no data: URL.
     assetsInlineLimit: 0,
     modulePreload: { polyfill: false },

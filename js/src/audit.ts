@@ -1,10 +1,10 @@
 // Drives the WASM module's audit: fetches each step's evidence, and spreads the steps over workers.
 import { witness } from "./board.js";
-import type { Bytes } from "./bytes.js";
-import { collect } from "./buy.js";
+import { type Bytes, toHex } from "./bytes.js";
+import { collect, pinKey, withPin } from "./buy.js";
 import type { Context, Verified } from "./context.js";
 import { Engine } from "./engine.js";
-import { emptyIfRefused, unlessAborted } from "./errors.js";
+import { emptyIfRefused, linked, unlessAborted } from "./errors.js";
 import type { Report } from "./operations.js";
 import type { AuditOptions, Audited, Purchase } from "./types.js";
 
@@ -50,23 +50,29 @@ async function fetchEvidence(
   return Promise.all(requests.map(fetchOne));
 }
 
-export async function audit(context: Context, purchase: Purchase, options: AuditOptions): Promise<Audited> {
+export async function audit(
+  context: Context,
+  purchase: Purchase,
+  options: AuditOptions,
+  onPinned: (verdict: string) => void,
+): Promise<Audited> {
   const { engine } = context;
   const round = await context.round(purchase.round, options.signal);
   const seal = await context.seal(round, options.signal);
   const outcome = await collect(context, round, purchase, options);
   const sample = options.full ? 0 : (options.sample ?? USUAL_SAMPLE);
-  const { handle, steps, head, checkpoint } = await engine.call(
-    "beginAudit",
-    round,
-    purchase,
-    seal,
-    outcome,
-    sample,
-  );
+  const { handle, steps, head, checkpoint } = await context.exclusively(pinKey(purchase), async () => {
+    const pinned = await withPin(context, purchase);
+    const begun = await engine.call("beginAudit", round, pinned, seal, outcome, sample);
+    const verdict = pinned.verdict ?? (begun.pin && toHex(begun.pin));
+    if (verdict !== undefined) {
+      await context.remember(pinKey(purchase), verdict);
+      onPinned(verdict);
+    }
+    return begun;
+  });
 
-  const ended = new AbortController();
-  const signal = AbortSignal.any([ended.signal, ...(options.signal ? [options.signal] : [])]);
+  const { signal, end } = linked(options.signal);
   const helpers = Array.from({ length: Math.min(engine.workers, steps) - 1 }, () =>
     Engine.start(engine.module, 1),
   );
@@ -106,7 +112,7 @@ export async function audit(context: Context, purchase: Purchase, options: Audit
       ? { ...result, record: new Blob(record, { type: "application/octet-stream" }) }
       : result;
   } finally {
-    ended.abort();
+    end();
     engine.call("endAudit", handle).catch(ignore);
     for (const helper of helpers) {
       helper.then((started) => {

@@ -35,6 +35,16 @@ async function nameOf({ engine }: Context, round: Verified, order: Order | undef
   return `${values.join(",")}/${String(await engine.call("bound", round, order.threshold))}`;
 }
 
+export function pinKey({ ticket }: Purchase): string {
+  return `verdict/${ticket}`;
+}
+
+/** The purchase, with the verdict that this storage has pinned for it if there is one. */
+export async function withPin(context: Context, purchase: Purchase): Promise<Purchase> {
+  const verdict = await context.recall(pinKey(purchase));
+  return verdict === undefined ? purchase : { ...purchase, verdict };
+}
+
 /** Gets a ticket and encrypts the query. It is stored first, so that the same order is never charged twice. */
 export async function order(
   context: Context,
@@ -50,7 +60,7 @@ export async function order(
   const key = `purchase/${id}/${name}/${account.name}`;
   return context.exclusively(key, async () => {
     const kept = await context.recall(key);
-    if (kept !== undefined) return JSON.parse(kept) as Purchase;
+    if (kept !== undefined) return withPin(context, JSON.parse(kept) as Purchase);
     report(options, "ticket");
     const secret = crypto.getRandomValues(new Uint8Array(32));
     const ticket = await context.center.bytes(`/v1/rounds/${id}/tickets`, {
@@ -80,7 +90,7 @@ async function follow(
     signal,
   });
   for (const backoff = new Backoff(); status.stage !== "answered";) {
-    if (status.stage === "failed") throw toError(status.error);
+    if (status.stage === "failed" || status.error) throw toError(status.error);
     report(options, status.stage === "received" ? "evaluating" : status.stage, status.done, status.total);
     await backoff.wait(signal);
     status = await provider.json<QueryStatus>(`/v1/queries/${query.id}`, { signal });
@@ -95,16 +105,19 @@ export async function collect(
   options: CallOptions,
 ): Promise<Bytes> {
   const { signal } = options;
-  if (purchase.query) await follow(context, purchase.round, purchase.query, options);
   const body = await context.engine.call("requestOutcome", round, purchase);
+  let resends = 0;
   for (const backoff = new Backoff(); ; await backoff.wait(signal)) {
     try {
+      if (purchase.query) await follow(context, purchase.round, purchase.query, options);
       return await (purchase.query ? context.center : context.provider).bytes("/v1/requests", {
         body,
         signal,
       });
     } catch (thrown) {
-      if (!hasCode(thrown, "not_ready")) throw thrown;
+      // A restored holder may have lost the query, and sending it again is free.
+      const lost = hasCode(thrown, "not_found") && resends++ < 3;
+      if (!lost && !hasCode(thrown, "not_ready")) throw thrown;
       report(options, "waiting");
     }
   }

@@ -1,7 +1,7 @@
 // Runs operations in a Web Worker where there is one, and on the calling thread otherwise.
 import { integer } from "./arguments.js";
 import { TpdmError, toError } from "./errors.js";
-import { compile } from "./load.js";
+import { compile, leftBehind } from "./load.js";
 import { type Operations, type Reporter, perform } from "./operations.js";
 import type { LoadOptions } from "./types.js";
 
@@ -46,24 +46,28 @@ export class Engine {
     return Engine.start(await compile(wasm), most);
   }
 
-  static async start(module: WebAssembly.Module, workers: number): Promise<Engine> {
+  static async start(module: WebAssembly.Module, workers: number, script?: URL): Promise<Engine> {
     const engine = new Engine(module, workers);
     try {
-      if (workers > 0) engine.#spawn();
+      if (workers > 0) engine.#spawn(script);
       await engine.call("start", module);
       return engine;
     } catch (cause) {
       engine.stop();
+      const elsewhere = script ? undefined : leftBehind("dist/worker.js");
       // A page's policy, or a script from another origin, can forbid workers.
-      if (workers > 0) return Engine.start(module, 0);
+      if (workers > 0) return Engine.start(module, elsewhere ? workers : 0, elsewhere);
       throw new TpdmError("load_failed", `the WASM module is not this package's: ${toError(cause).message}`, {
         cause,
       });
     }
   }
 
-  #spawn(): void {
-    this.#worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  #spawn(script: URL | undefined): void {
+    // Bundlers find a worker only if it is written just as the second is.
+    this.#worker = script
+      ? new Worker(script, { type: "module" })
+      : new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
     this.#worker.onmessage = ({ data }: MessageEvent<Answer>) => {
       const waiting = this.#waiting.get(data.id);
       if ("progress" in data) {

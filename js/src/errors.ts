@@ -20,6 +20,7 @@ export type ErrorCode =
   | "not_matched"
   | "not_ready"
   | "not_sealed"
+  | "on_hold"
   | "out_of_range"
   | "rate_limited"
   | "resubmit"
@@ -92,6 +93,26 @@ export function hasCode(thrown: unknown, code: ErrorCode): boolean {
 
 export function checkSignal(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new TpdmError("aborted", "the call was cancelled", { cause: signal.reason });
+}
+
+/**
+ * A signal that fires with another, after some milliseconds, or on `end`. `AbortSignal.any` will not
+ * do: Safari has it only from 17.4, and Node 20 lets the garbage collector take its timeout.
+ */
+export function linked(
+  outer: AbortSignal | undefined,
+  timeout?: number,
+): { signal: AbortSignal; end: () => void } {
+  const controller = new AbortController();
+  const end = (): void => {
+    clearTimeout(timer);
+    outer?.removeEventListener("abort", end);
+    controller.abort(outer?.reason);
+  };
+  const timer = timeout === undefined ? undefined : setTimeout(end, timeout);
+  outer?.addEventListener("abort", end);
+  if (outer?.aborted) end();
+  return { signal: controller.signal, end };
 }
 
 /** The promise's outcome, or `aborted` as soon as the signal is. */

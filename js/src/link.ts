@@ -1,6 +1,6 @@
 // HTTP to one holder.
 import type { Bytes } from "./bytes.js";
-import { TpdmError, checkSignal, toError, unlessAborted } from "./errors.js";
+import { TpdmError, checkSignal, linked, toError, unlessAborted } from "./errors.js";
 
 export interface Call {
   /** Makes it a POST. An object is sent as JSON. */
@@ -54,13 +54,14 @@ export class Link {
         `the ${this.name} at ${this.url} cannot be reached, or does not allow this site`,
         { cause },
       );
+    const attempt = linked(signal, timeout);
     let response: Response, reply: Bytes;
     try {
       response = await fetch(this.url.replace(/\/+$/, "") + path, {
         method: body ? "POST" : "GET",
         body: body instanceof Uint8Array ? body : body ? JSON.stringify(body) : null,
         headers: token === undefined ? {} : { authorization: `Bearer ${token}` },
-        signal: AbortSignal.any([AbortSignal.timeout(timeout), ...(signal ? [signal] : [])]),
+        signal: attempt.signal,
         credentials: "omit",
         redirect: "error",
         referrerPolicy: "no-referrer",
@@ -69,6 +70,8 @@ export class Link {
     } catch (cause) {
       checkSignal(signal);
       throw unavailable(cause);
+    } finally {
+      attempt.end();
     }
     if (response.ok) return reply;
     const refusal = toError(parseJson(reply));

@@ -6,6 +6,15 @@ interface NodeProcess {
   getBuiltinModule(name: "node:fs/promises"): { readFile(url: URL): Promise<BufferSource> };
 }
 
+/**
+ * Where one of the package's files is, if Vite's development server has moved this code away from it.
+ * Up to version 7 it bundles dependencies into a folder of its own, and leaves their other files behind.
+ */
+export function leftBehind(path: string): URL | undefined {
+  const moved = /^(.*\/node_modules)\/\.vite\/deps[^/]*\//.exec(import.meta.url);
+  return moved ? new URL(`${moved[1] ?? ""}/tpdm/js/${path}`) : undefined;
+}
+
 let builtIn: Promise<WebAssembly.Module> | undefined;
 
 async function download(url: string | URL): Promise<BufferSource> {
@@ -40,7 +49,11 @@ async function compileFrom(source: string | URL | BufferSource): Promise<WebAsse
 /** Compiles the module. The package's own is fetched once, and again after a failure. */
 export async function compile(source: WasmSource | undefined): Promise<WebAssembly.Module> {
   if (source === undefined) {
-    builtIn ??= compileFrom(new URL("../wasm/tpdm_bg.wasm", import.meta.url));
+    builtIn ??= compileFrom(new URL("../wasm/tpdm_bg.wasm", import.meta.url)).catch((error: unknown) => {
+      const elsewhere = leftBehind("wasm/tpdm_bg.wasm");
+      if (!elsewhere) throw error;
+      return compileFrom(elsewhere);
+    });
     return builtIn.catch((error: unknown) => {
       builtIn = undefined;
       throw error;

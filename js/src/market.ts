@@ -43,7 +43,7 @@ function message<M extends T.Submission | T.Receipt>(value: M): M {
 }
 
 function purchased(value: T.Purchase): T.Purchase {
-  const { round, query, ticket, secret } = Object(value) as Partial<T.Purchase>;
+  const { round, query, ticket, secret, verdict } = Object(value) as Partial<T.Purchase>;
   return {
     round: check.roundId(round),
     query: query
@@ -51,12 +51,22 @@ function purchased(value: T.Purchase): T.Purchase {
       : null,
     ticket: check.hex("ticket", ticket),
     secret: check.hex("secret", secret, 32),
+    ...(verdict !== undefined && { verdict: check.hex("verdict", verdict, 32) }),
   };
 }
 
 function auditing(options: T.AuditOptions): T.AuditOptions {
   if (check.options(options).sample !== undefined) check.integer("sample", options.sample, 1);
   return options;
+}
+
+/** `URL.canParse`, which Safari has only from 17. */
+function isUrl(url: string | URL): boolean {
+  try {
+    return Boolean(new URL(url, (globalThis as { location?: Location }).location?.href));
+  } catch {
+    return false;
+  }
 }
 
 async function fetchMarketFile(url: string | URL, signal: AbortSignal | undefined): Promise<T.MarketFile> {
@@ -67,9 +77,7 @@ async function fetchMarketFile(url: string | URL, signal: AbortSignal | undefine
   } catch (cause) {
     checkSignal(signal);
     // Something that is not JSON, or not a URL, will not get better.
-    const lasting =
-      cause instanceof SyntaxError ||
-      !URL.canParse(url, (globalThis as { location?: Location }).location?.href);
+    const lasting = cause instanceof SyntaxError || !isUrl(url);
     throw new TpdmError(
       lasting ? "invalid_argument" : "unavailable",
       `no market file could be read from ${String(url)}: ${toError(cause).message}`,
@@ -264,7 +272,9 @@ export class Market {
 
   /** Has a purchase answered, which is charged the first time only, and audits the answer. */
   async audit(purchase: T.Purchase, options: T.AuditOptions = {}): Promise<T.Audited> {
-    return audit(this.#context, purchased(purchase), auditing(options));
+    // Unlike an assignment, this passes over a frozen purchase. The storage has the pin all the same.
+    const pin = (verdict: string): void => void Reflect.set(purchase, "verdict", verdict);
+    return audit(this.#context, purchased(purchase), auditing(options), pin);
   }
 
   // Introductions.

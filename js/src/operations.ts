@@ -127,14 +127,16 @@ export const operations = {
     seal: Bytes,
     outcome: Bytes,
     sample: number,
-  ): { handle: number; steps: number; head: Bytes; checkpoint: Bytes | undefined } {
+  ): { handle: number; steps: number; head: Bytes; checkpoint: Bytes | undefined; pin: Bytes | undefined } {
     const query = fromHex(purchase.query?.bytes ?? "");
-    const begun = new wasm.Audit(open(round), ...ticketOf(purchase), seal, query, outcome, sample);
+    const pinned = fromHex(purchase.verdict ?? "");
+    const begun = new wasm.Audit(open(round), ...ticketOf(purchase), seal, query, outcome, pinned, sample);
     return {
       handle: keep(begun),
       steps: begun.steps(),
       head: begun.recordHead() as Bytes,
       checkpoint: begun.checkpoint() as Bytes | undefined,
+      pin: begun.pin() as Bytes | undefined,
     };
   },
   joinAudit: (head: Bytes): number => keep(wasm.Audit.reopen(head)),

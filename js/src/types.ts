@@ -74,6 +74,8 @@ export interface RoundStatus {
   closesAt: number;
   /** Whether its keys are gone, so that nothing more can be bought or audited. */
   erased: boolean;
+  /** Whether the center was restored from a backup, and releases nothing new until its operator resumes. */
+  held?: boolean;
 }
 
 /** Bounds and step are exact decimals. */
@@ -156,6 +158,11 @@ export interface Purchase {
   query: { id: string; bytes: string } | null;
   ticket: string;
   secret: string;
+  /**
+   * The result that its first audit began with. `audit` sets it, and fails on any other. If you keep
+   * purchases outside the market's storage, save each again after an audit, even one that threw.
+   */
+  verdict?: string;
 }
 
 export interface AuditOptions extends CallOptions {

@@ -28,9 +28,9 @@ async function serveFiles(folder) {
 }
 
 const test = base.extend({
+  loopback: "127.0.0.1",
   // A real market of two processes, whose pages are below a path on a third origin.
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
-  hosted: async ({}, use) => {
+  hosted: async ({ loopback }, use) => {
     const dir = await mkdtemp(join(tmpdir(), "tpdm-hosted-"));
     const host = await serveFiles(join(dir, "public"));
     const running = [host];
@@ -39,7 +39,7 @@ const test = base.extend({
       const freePorts = await Promise.all(HOLDERS.map(() => serveFiles(dir)));
       for (const [at, holder] of HOLDERS.entries()) {
         await freePorts[at].stop();
-        await tpdm(...as(holder), "init", "--listen", freePorts[at].address);
+        await tpdm(...as(holder), "init", "--listen", freePorts[at].address.replace("127.0.0.1", loopback));
         const config = join(dir, holder, "config.toml");
         await writeFile(
           config,
@@ -99,4 +99,15 @@ test("exported pages work from a third origin, under their policy, and call nobo
   expect(origins(sent.map(({ url }) => url))).toEqual(
     origins([hosted.url, ...HOLDERS.map((holder) => hosted.market[holder].url)]),
   );
+});
+
+test.describe("with holders at an IPv6 address", () => {
+  test.use({ loopback: "[::1]" });
+
+  test("the pages' policy lets them through", async ({ hosted, newVisitor }) => {
+    const visitor = await newVisitor(hosted);
+    await visitor.join("contribute", await hosted.open());
+    await visitor.contribute([10, 0, 5]);
+    await visitor.sees("Through the provider");
+  });
 });

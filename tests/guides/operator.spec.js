@@ -103,6 +103,8 @@ for (const holder of ["center", "provider"]) {
       await servers.splice(holder === "center" ? servers.length - 2 : -1, 1)[0].stop();
       await run(`rm -r tpdm-${holder} && tpdm ${holder} restore old`);
       await serve(`tpdm ${holder} serve`);
+      expect(await run(`tpdm ${holder} list`)).toMatch(/, held .* Music taste/);
+      expect(await run(`tpdm ${holder} resume`)).toMatch(/^The board's head is \d+:[0-9a-f]{24}\./);
       if (holder === "center") servers.reverse();
     };
     await restore();

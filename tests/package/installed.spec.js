@@ -7,6 +7,7 @@ import { pathToFileURL } from "node:url";
 
 import { expect, test } from "@playwright/test";
 import * as vite from "vite";
+import * as vite7 from "vite7";
 
 import { startDemo } from "../support/demo.js";
 import { blocks, desk, freePort } from "../support/manual.js";
@@ -73,19 +74,24 @@ test("in Node", async () => {
   expect(await run("node main.js")).toMatch(PRINTED);
 });
 
-test("in Vite's development server", async ({ page }) => {
-  const server = await vite.createServer({
-    root: cwd,
-    logLevel: "error",
-    server: { host: "127.0.0.1", port, strictPort: true },
+for (const [version, bundler] of [
+  [7, vite7],
+  [8, vite],
+]) {
+  test(`in Vite ${version}'s development server`, async ({ page }) => {
+    const server = await bundler.createServer({
+      root: cwd,
+      logLevel: "silent",
+      server: { host: "127.0.0.1", port, strictPort: true },
+    });
+    expect(await visit(page, await server.listen())).toBeGreaterThan(0);
   });
-  expect(await visit(page, await server.listen())).toBeGreaterThan(0);
-});
 
-test("in a Vite build", async ({ page }) => {
-  await vite.build({ root: cwd, logLevel: "error" });
-  expect(await visit(page, await host(join(cwd, "dist")))).toBeGreaterThan(0);
-});
+  test(`in a build by Vite ${version}`, async ({ page }) => {
+    await bundler.build({ root: cwd, logLevel: "error" });
+    expect(await visit(page, await host(join(cwd, "dist")))).toBeGreaterThan(0);
+  });
+}
 
 test("from a plain script tag", async ({ page: browserPage }) => {
   write("plain.js", script.replace('"tpdm"', BY_PATH));
@@ -162,6 +168,55 @@ test("bad arguments throw coded errors, nothing is used up, and calls can be can
     code: "aborted",
   });
   expect((await market.audit(purchase)).matches).toHaveLength(12);
+});
+
+test("a provider that never answers is given up on, even after the garbage is collected", async () => {
+  write(
+    "stalled.js",
+    `import { Market } from "tpdm";
+     const market = await Market.connect("${new URL(demo.url).href}market.json");
+     const token = await market.signUp({ name: "patient", password: "a long password" });
+     const round = (await market.rounds()).find((one) => one.phase === "open" && one.service === "matching");
+     const submission = await market.sign({ token, round, values: Array(10).fill(5) });
+     const send = fetch;
+     globalThis.fetch = (url, { signal, ...rest }) => {
+       if (!url.endsWith("/submissions")) return send(url, { signal, ...rest });
+       setTimeout(gc, 100);
+       return new Promise((_, failed) => signal.addEventListener("abort", failed));
+     };
+     console.log(String((await market.deliver(submission)).appealed));`,
+  );
+  expect(await run("node --expose-gc stalled.js")).toBe("true\n");
+});
+
+test("a purchase is pinned before the first request for evidence, and held to that result", async () => {
+  const [items, file] = [new Map(), `${new URL(demo.url).href}market.json`];
+  const storage = { getItem: (key) => items.get(key), setItem: (key, value) => items.set(key, value) };
+  const market = await tpdm.Market.connect(file, { storage, patience: 0 });
+  const token = await market.signUp({ name: "wary", password: "a long password" });
+  const round = (await market.rounds()).find((one) => one.phase === "sealed" && one.service === "matching");
+  const order = (threshold) => market.orderMatches({ token, round, profile: Array(10).fill(5), threshold });
+  const [purchase, other, send] = [await order(3), await order(4), globalThis.fetch];
+  await market.audit(other);
+
+  let pinnedByThen;
+  globalThis.fetch = async (url, options) => {
+    if (url !== `${market.file.provider.url}/v1/requests`) return send(url, options);
+    pinnedByThen ??= order(3).then(({ verdict }) => verdict);
+    throw new Error("a feigned outage");
+  };
+  const outage = await market.audit(purchase).catch((error) => error);
+  globalThis.fetch = send;
+  expect([outage.code, await pinnedByThen]).toEqual(["unavailable", expect.stringMatching(/^[0-9a-f]{64}$/)]);
+  expect(purchase.verdict).toBe(await pinnedByThen);
+  expect((await market.audit(Object.freeze({ ...purchase, verdict: undefined }))).verified).toBe(true);
+
+  // Another pin stands for another first result: in the purchase on a new device, then in the storage.
+  const caught = { verified: false, failure: { check: "answer", party: "both" } };
+  const elsewhere = await tpdm.Market.connect(file);
+  expect(await elsewhere.audit({ ...purchase, verdict: other.verdict })).toMatchObject(caught);
+  for (const [key, value] of items) if (value === purchase.verdict) items.set(key, other.verdict);
+  expect(await market.audit(purchase)).toMatchObject(caught);
 });
 
 test("the types hold under strict TypeScript, and nothing in them is `any`", async () => {

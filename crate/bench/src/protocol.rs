@@ -185,7 +185,7 @@ fn fit() -> Result<f64> {
     let scope = market.consumer().sample(NonZeroU32::MIN);
     let report = meter.time(|| {
         let fit = market.fit(sums);
-        Audit::begin(*round.market(), market.sell(&fit), scope, &mut rand::rng()).report()
+        Audit::begin(*round.market(), market.sell(&fit), None, scope, &mut rand::rng()).report()
     });
     let total: i64 = households.iter().cycle().take(HOUSEHOLDS).map(|row| row[0]).sum();
     let mean =

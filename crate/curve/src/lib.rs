@@ -4,7 +4,8 @@
 //! processors, and is made of 30-bit limbs in WebAssembly. On top come the few algorithms that the
 //! benchmarks pay for. Tests hold every one of them equal to `ark-bls12-381`.
 //!
-//! Nothing here takes constant time.
+//! Nothing here takes constant time. A multiple's time follows its scalar's digits, so callers mask a
+//! small secret before they multiply by it.
 
 mod curves;
 mod element;
@@ -16,6 +17,8 @@ mod pairing;
 mod target;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "watch")]
+pub mod watch;
 
 pub use self::curves::{G1, G2, from_uncompressed, uncompressed};
 pub use self::element::Element;

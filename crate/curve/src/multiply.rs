@@ -56,6 +56,8 @@ fn used(parts: &[u128; 4]) -> &[u128] {
 
 pub fn weighted_sum<E: Element>(elements: &[E], scalars: &[Scalar]) -> E::Sum {
     assert_eq!(elements.len(), scalars.len());
+    #[cfg(feature = "watch")]
+    crate::watch::note(scalars);
     let parts =
         Zeroizing::new(scalars.iter().map(|scalar| split(scalar, E::SHIFT)).collect::<Vec<_>>());
     let terms: usize = parts.iter().map(|parts| used(parts).len()).sum();

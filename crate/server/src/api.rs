@@ -91,6 +91,8 @@ records! {
         queries: u32,
         closes_at: u64,
         erased: bool,
+        #[serde(default)]
+        held: bool,
     }
 
     /// How far a query has got: `done` of `total` rows in this stage.

@@ -28,6 +28,7 @@ pub enum Code {
     TooFewContributors,
     NotSealed,
     NotReady,
+    OnHold,
     BudgetSpent,
     TicketUsed,
     AlreadyContributed,
@@ -69,8 +70,8 @@ impl Code {
             InvalidInvitation | Revoked | NotMatched => 403,
             NotFound => 404,
             NameTaken | RoundClosed | RoundFull | TooFewContributors | NotSealed | NotReady
-            | BudgetSpent | TicketUsed | AlreadyContributed | CredentialVoid | Resubmit
-            | Conflict => 409,
+            | OnHold | BudgetSpent | TicketUsed | AlreadyContributed | CredentialVoid
+            | Resubmit | Conflict => 409,
             RetentionEnded => 410,
             Timeout => 408,
             TooLarge => 413,

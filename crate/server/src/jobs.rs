@@ -79,6 +79,13 @@ impl Jobs {
         Some(self.attempts().get(&(kind, subject.to_string()))?.last.clone()?.1)
     }
 
+    /// Forgets a job's failures, so that it can start at once.
+    pub fn forgive(&self, kind: &'static str, subject: impl Display) {
+        if let Some(attempts) = self.attempts().get_mut(&(kind, subject.to_string())) {
+            (attempts.failures, attempts.last) = (0, None);
+        }
+    }
+
     /// The number of jobs that are running.
     pub fn running(&self) -> usize {
         self.attempts().values().filter(|attempts| attempts.running).count()

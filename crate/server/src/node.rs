@@ -1,14 +1,9 @@
 //! One holder as a running server: its state, its listener and its background jobs.
 
-use std::net::{SocketAddr, TcpListener};
+use std::net::TcpListener;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
-use axum_server::Handle;
-use axum_server::tls_rustls::RustlsConfig;
-use hyper_util::rt::TokioTimer;
-use tokio::task::JoinHandle;
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::signing::SigningKey;
 use tpdm_core::protocol::market::Holder;
@@ -17,18 +12,13 @@ use zeroize::Zeroizing;
 
 use crate::center::{self, Center};
 use crate::conduct::Conduct;
-use crate::holder::{self, Base};
-use crate::http::{Gate, Link, Routes};
+use crate::holder::{self, Base, HighWater};
+use crate::http::{Gate, Link, Listener, Routes, Tls};
 use crate::jobs::Jobs;
 use crate::market_file::MarketFile;
 use crate::provider::{self, Provider, Queue};
 use crate::store::{Location, Store};
-use crate::{Code, Error, Result};
-
-/// How long a client has for a request's headers, or between two requests.
-const HEADER_TIMEOUT: Duration = Duration::from_secs(10);
-/// How long requests under way have to finish when the server stops.
-const GRACE: Duration = Duration::from_secs(20);
+use crate::{Code, Result};
 
 /// Who a holder is, and what it agrees to.
 pub struct Settings {
@@ -42,6 +32,10 @@ pub struct Settings {
     pub peer_url: Option<String>,
     /// Its database.
     pub database: Location,
+    /// The file that keeps the longest board that it has signed.
+    pub high_water: PathBuf,
+    /// Whether it comes from a backup, and has not served since.
+    pub restored: bool,
     /// The hash of the center's operator token.
     pub operator: Hash,
     /// Whether the center takes anyone, without an invitation.
@@ -50,14 +44,6 @@ pub struct Settings {
     pub floor: u32,
     /// How it computes.
     pub conduct: Arc<dyn Conduct>,
-}
-
-/// A certificate chain and its key, in PEM files.
-pub struct Tls {
-    /// The chain.
-    pub certificate: PathBuf,
-    /// The key.
-    pub key: PathBuf,
 }
 
 /// What a holder does beyond what both do.
@@ -76,7 +62,7 @@ pub struct Node {
     /// What this one has.
     pub role: Role,
     jobs: Jobs,
-    listening: Option<(Handle<SocketAddr>, JoinHandle<std::io::Result<()>>)>,
+    listening: Option<Listener>,
 }
 
 impl Node {
@@ -86,15 +72,18 @@ impl Node {
         let (market, key) = (file.market()?, SigningKey::from_seed(&seed));
         let message = format!("the market file does not name this {}'s key", role.name());
         Code::InvalidArgument.unless(*market.key(role) == key.public(), &message)?;
-        let store = Store::open(
-            &database,
-            &format!("{} of {}", role.name(), hex::encode(market.to_bytes())),
-        )
-        .await?;
+        let message = "this folder was restored, and its database is empty: restore that first. To go on \
+                       without it, and without any account or round key, delete the file `restored`";
+        Code::InvalidArgument
+            .unless(!(settings.restored && database.is_empty().await?), message)?;
+        let owner = format!("{} of {}", role.name(), hex::encode(market.to_bytes()));
+        let store = Store::open(&database, &owner).await?;
+        let (path, restored) = (settings.high_water, settings.restored);
+        let state = (store, HighWater { path, owner, durable: database.is_durable(), restored });
         let url = peer_url.as_ref().unwrap_or(&file.address(role.other()).url);
         let peer = Link::new(role.other(), url)?.signed_by(key.clone());
         let base =
-            Arc::new(Base::new((role, key), market, store, peer, settings.conduct, settings.floor));
+            Arc::new(Base::new((role, key), market, state, peer, settings.conduct, settings.floor));
         let jobs = Jobs::default();
         let role = match role {
             Holder::Provider => {
@@ -117,13 +106,12 @@ impl Node {
         Ok(Self { base, role, jobs, listening: None })
     }
 
-    /// After a restore, takes over what the other holder has seen since the backup.
-    pub async fn recover(&self) -> Result<u64> {
-        let entries = self.base.catch_up().await?;
-        if let Role::Center(center) = &self.role {
-            center.relink().await?;
+    /// Compares boards with the other holder, and takes back what this one has lost.
+    pub async fn recover(&self) -> Result<()> {
+        match &self.role {
+            Role::Center(center) => center.recover().await,
+            Role::Provider(provider) => provider.recover().await,
         }
-        Ok(entries)
     }
 
     /// Has a provider on PostgreSQL take chunks from its queue. Any other holder has none.
@@ -149,40 +137,8 @@ impl Node {
         gate: Gate,
         routes: Routes,
     ) -> Result<()> {
-        let service = gate
-            .guard(routes, &self.base, &self.jobs)?
-            .into_make_service_with_connect_info::<SocketAddr>();
-        listener.set_nonblocking(true).map_err(Error::internal)?;
-        let handle = Handle::new();
-        let server =
-            axum_server::from_tcp(listener).map_err(Error::internal)?.handle(handle.clone());
-        let mut server = server.acceptor(axum_server::accept::NoDelayAcceptor).http1_only();
-        server
-            .http_builder()
-            .http1()
-            .timer(TokioTimer::new())
-            .header_read_timeout(HEADER_TIMEOUT)
-            .max_buf_size(64 << 10);
-        let task = match tls {
-            None => tokio::spawn(server.serve(service)),
-            Some(Tls { certificate, key }) => {
-                let config =
-                    RustlsConfig::from_pem_file(&certificate, &key).await.map_err(|error| {
-                        Code::InvalidArgument.because(format!(
-                            "{} and {}: {error}",
-                            certificate.display(),
-                            key.display()
-                        ))
-                    })?;
-                let mut settings = (*config.get_inner()).clone();
-                settings.alpn_protocols = vec![b"http/1.1".to_vec()];
-                let acceptor = axum_server::tls_rustls::RustlsAcceptor::new(
-                    RustlsConfig::from_config(Arc::new(settings)),
-                );
-                tokio::spawn(server.map(|plain| acceptor.acceptor(plain)).serve(service))
-            }
-        };
-        self.listening = Some((handle, task));
+        self.base.recollect().await?;
+        self.listening = Some(gate.open((listener, tls), routes, &self.base, &self.jobs)?);
         match self.role.clone() {
             Role::Center(center) => {
                 self.jobs.every_tick(move |jobs| Arc::clone(&center).tick(jobs))
@@ -196,9 +152,8 @@ impl Node {
 
     /// Lets the requests under way finish, then stops the jobs and closes the database.
     pub async fn stop(self) -> Result<()> {
-        if let Some((handle, task)) = self.listening {
-            handle.graceful_shutdown(Some(GRACE));
-            task.await.map_err(Error::internal)?.map_err(Error::internal)?;
+        if let Some(listener) = self.listening {
+            listener.stop().await;
         }
         self.jobs.stop().await;
         self.base.store.close().await;

@@ -82,7 +82,16 @@ pub fn policy(market: &MarketFile) -> Result<String> {
     Ok(format!(
         "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; worker-src 'self'; style-src 'self'; \
          img-src 'self'; connect-src 'self' {} {}; base-uri 'none'; form-action 'none'",
-        origin(&market.center.url)?,
-        origin(&market.provider.url)?
+        source(&market.center.url)?,
+        source(&market.provider.url)?
     ))
+}
+
+/// A holder, as a policy names it. A policy cannot hold an IPv6 address, so there only the port counts.
+fn source(url: &str) -> Result<String> {
+    let origin = origin(url)?;
+    Ok(match origin.split_once('[').zip(origin.split_once(']')) {
+        Some(((scheme, _), (_, port))) => format!("{scheme}*{port}"),
+        None => origin,
+    })
 }

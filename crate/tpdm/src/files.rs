@@ -51,6 +51,10 @@ impl<'a> Draft<'a> {
         self.file.write_all(bytes).map_err(Error::file(self.path))
     }
 
+    pub fn copy(&mut self, from: &mut fs::File) -> Result<()> {
+        std::io::copy(from, self.file.as_file_mut()).map(drop).map_err(Error::file(self.path))
+    }
+
     pub fn finish(self) -> Result<()> {
         self.file.as_file().sync_all().map_err(Error::file(self.path))?;
         self.file.persist(self.path).map_err(Error::file(self.path))?;

@@ -1,7 +1,7 @@
 //! A holder's folder: its keys, its settings, the market file and, by default, its database.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::num::NonZeroU32;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,9 +11,9 @@ use tpdm_core::primitives::signing::SigningKey;
 use tpdm_core::protocol::market::Holder;
 use tpdm_server::api::Hex;
 use tpdm_server::conduct::Honest;
-use tpdm_server::http::{Gate, Link};
+use tpdm_server::http::{Gate, Link, Tls};
 use tpdm_server::market_file::{Address, MarketFile, require_safe};
-use tpdm_server::node::{Settings, Tls};
+use tpdm_server::node::{Node, Settings};
 use tpdm_server::pages::Pages;
 use tpdm_server::store::Location;
 use tpdm_server::support::{hash, new_token};
@@ -30,9 +30,10 @@ const CONFIG: &str = "config.toml";
 const SECRET: &str = "secret.key";
 const OPERATOR_TOKEN: &str = "operator.token";
 const MARKET: &str = "market.json";
-const DATABASE: &str = "tpdm.sqlite";
-/// Its presence says that the database came from a backup, and has not caught up yet.
-const RESTORED: &str = "restored";
+pub(crate) const DATABASE: &str = "tpdm.sqlite";
+pub(crate) const HIGH_WATER: &str = "high-water.json";
+/// Its presence says that the folder is a backup or came from one, and has not served since.
+pub(crate) const RESTORED: &str = "restored";
 
 /// `config.toml`. Paths in it are relative to the folder.
 #[derive(Deserialize)]
@@ -43,12 +44,14 @@ pub struct Config {
     #[serde(default)]
     pub origins: Vec<String>,
     pub requests_per_second: Option<u32>,
+    pub most_connections: Option<NonZeroUsize>,
     #[serde(default)]
     pub behind_proxy: bool,
     pub peer_url: Option<String>,
     pub tls_certificate: Option<PathBuf>,
     pub tls_key: Option<PathBuf>,
     pub database_url_file: Option<PathBuf>,
+    pub high_water_file: Option<PathBuf>,
     #[serde(default)]
     pub workers_only: bool,
 }
@@ -86,7 +89,7 @@ pub struct Home {
     pub config: Config,
 }
 
-fn require_empty(folder: &Path) -> Result<()> {
+pub(crate) fn require_empty(folder: &Path) -> Result<()> {
     create_private_folder(folder)?;
     let empty = folder.read_dir().map_err(Error::file(folder))?.next().is_none();
     Code::InvalidArgument.unless(
@@ -184,6 +187,22 @@ impl Home {
         Ok(Location::Sqlite { path, durable: true })
     }
 
+    /// Where the high-water mark is kept.
+    pub fn high_water(&self) -> PathBuf {
+        self.folder.join(self.config.high_water_file.as_deref().unwrap_or(HIGH_WATER.as_ref()))
+    }
+
+    /// Opens the holder, and holds its database to the high-water mark.
+    pub async fn wake(&self) -> Result<Node> {
+        let (node, restored) = (Node::open(self.settings()?).await?, self.folder.join(RESTORED));
+        node.base.recollect().await?;
+        // The mark now carries what this file said. Another process may have removed it first.
+        match std::fs::remove_file(&restored) {
+            Err(error) if restored.exists() => Err(Error::file(&restored)(error)),
+            _ => Ok(node),
+        }
+    }
+
     fn operator_token(&self) -> Result<Zeroizing<String>> {
         let token = read_private(&self.folder.join(OPERATOR_TOKEN))?;
         Code::InvalidArgument
@@ -202,6 +221,8 @@ impl Home {
             market: self.market()?,
             peer_url: self.config.peer_url.clone(),
             database: self.database()?,
+            high_water: self.high_water(),
+            restored: self.folder.join(RESTORED).exists(),
             operator: if self.role == Holder::Center {
                 hash(self.operator_token()?.as_bytes())
             } else {
@@ -215,12 +236,14 @@ impl Home {
 
     /// How the server meets the outside.
     pub fn gate(&self, pages: Pages) -> Result<Gate> {
-        let Config { origins, requests_per_second, behind_proxy, .. } = &self.config;
+        let Config { origins, requests_per_second, most_connections, behind_proxy, .. } =
+            &self.config;
         let rate = NonZeroU32::new(requests_per_second.unwrap_or(200));
         Ok(Gate {
             market: self.market()?,
             origins: origins.clone(),
             rate,
+            most_connections: most_connections.map_or(Gate::MOST_CONNECTIONS, usize::from),
             behind_proxy: *behind_proxy,
             pages,
         })
@@ -257,31 +280,5 @@ impl Home {
     /// The center's operator.
     pub fn operator(&self) -> Result<Operator> {
         Ok(Operator::new(self.link()?, self.operator_token()?))
-    }
-
-    /// Copies everything but an SQLite database into an empty folder, and returns where that belongs.
-    pub fn copy_settings(&self, to: &Path) -> Result<PathBuf> {
-        require_empty(to)?;
-        for entry in self.folder.read_dir().map_err(Error::file(&self.folder))? {
-            let entry = entry.map_err(Error::file(&self.folder))?;
-            let (from, name) = (entry.path(), entry.file_name());
-            if from.is_file() && !name.to_string_lossy().starts_with(DATABASE) {
-                write_private(
-                    &to.join(name),
-                    Zeroizing::new(std::fs::read(&from).map_err(Error::file(&from))?),
-                )?;
-            }
-        }
-        // Any copy is behind the other holder by the time that it is used.
-        write_private(
-            &to.join(RESTORED),
-            "This holder catches up with the other before it next serves.\n",
-        )?;
-        Ok(to.join(DATABASE))
-    }
-
-    /// The mark of a folder that must catch up before it serves.
-    pub fn restored_mark(&self) -> PathBuf {
-        self.folder.join(RESTORED)
     }
 }

@@ -79,6 +79,7 @@ impl LocalMarket {
                 market: self.file.clone(),
                 origins: origins.to_vec(),
                 rate: None,
+                most_connections: Gate::MOST_CONNECTIONS,
                 behind_proxy: false,
                 pages,
             };

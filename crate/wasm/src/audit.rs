@@ -18,6 +18,7 @@ pub struct Audit(audit::Audit);
 impl Audit {
     /// Checks what was bought. With a `sample` of 0 it audits all rows.
     #[wasm_bindgen(constructor)]
+    #[allow(clippy::too_many_arguments, reason = "the bindings take only plain values")]
     pub fn new(
         round: &Round,
         seed: &[u8],
@@ -25,12 +26,19 @@ impl Audit {
         seal: Vec<u8>,
         query: Vec<u8>,
         outcome: Vec<u8>,
+        pinned: &[u8],
         sample: u32,
     ) -> Result<Audit> {
         let consumer = round.consumer(seed, ticket)?;
         let scope = NonZeroU32::new(sample).map_or(Scope::All, |size| consumer.sample(size));
         let case = Case { round: round.0.to_bytes(), seal, query, outcome };
-        Ok(Self(audit::Audit::begin(*round.0.market(), case, scope, &mut rng())))
+        let pinned = pinned.try_into().ok();
+        Ok(Self(audit::Audit::begin(*round.0.market(), case, pinned, scope, &mut rng())))
+    }
+
+    /// What every later audit of the purchase is held to.
+    pub fn pin(&self) -> Option<Vec<u8>> {
+        self.0.pin().map(Vec::from)
     }
 
     /// The same audit in another worker, from the head of its record.

@@ -79,7 +79,7 @@ impl Scene {
         &mut self,
         Case { seal, query, outcome, .. }: Case,
     ) -> Result<(JsValue, Vec<u8>), JsValue> {
-        let mut audit = Audit::new(&self.round, &SEED, &self.ticket, seal, query, outcome, 0)?;
+        let mut audit = Audit::new(&self.round, &SEED, &self.ticket, seal, query, outcome, &[], 0)?;
         let mut record = audit.record_head();
         let helper = Audit::reopen(&record)?;
         for step in 0..audit.steps() {

@@ -43,7 +43,7 @@ function earlierQueries(visit: Visit): Child {
     card(
       "Your queries",
       h("ol", { class: "bullets" }, links),
-      hint("Opening one again is free. They are kept in this browser alone."),
+      hint("Opening one again is free. They are kept in this browser alone, unless you save them."),
     )
   );
 }

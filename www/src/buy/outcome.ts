@@ -11,7 +11,8 @@ import { counted } from "../ui/format";
 import { actions, button, card, linkButton, paragraph } from "../ui/parts";
 import { introductionsCard } from "./introductions";
 import { describe } from "./order";
-import type { Order, Visit } from "./purchases";
+import { type Order, type Visit, demandFullAudit, needsFullAudit } from "./purchases";
+import { saveCard } from "./saved";
 
 /** Up to here a sample would cover nearly every row anyway. */
 const MOST_ROWS_IN_FULL_AT_ONCE = 500;
@@ -28,7 +29,7 @@ class Outcome {
     const activity = new Activity();
     const isSmall = order.question !== undefined && visit.status.contributors <= MOST_ROWS_IN_FULL_AT_ONCE;
     // Once an audit has failed, a reload must not bring back a quick one that passes.
-    const full = isSmall || visit.site.kept.get(this.#failureKey) === true;
+    const full = isSmall || needsFullAudit(visit.site, order.purchase);
     const record = !full || visit.status.contributors <= MOST_ROWS_RECORDED;
     fill(this.element, card("Getting and auditing the result", activity.element));
     const work = {
@@ -38,10 +39,6 @@ class Outcome {
     void activity.run(work, async (options) => {
       this.#show(await visit.site.market.audit(order.purchase, { ...options, full, record }));
     });
-  }
-
-  get #failureKey(): string {
-    return `failed/${this.order.purchase.ticket}`;
   }
 
   #fullAuditCard(missed: Child): HTMLElement {
@@ -89,7 +86,7 @@ class Outcome {
   }
 
   #show(result: Audited): void {
-    if (!result.verified) this.visit.site.kept.set(this.#failureKey, true);
+    if (!result.verified) demandFullAudit(this.visit.site, this.order.purchase);
     const [headline, missed] = [verdict(result), result.verified && limits(result)];
     const main = [
       this.#findings(result),
@@ -121,5 +118,6 @@ export function outcome(visit: Visit, order: Order): Child {
         linkButton("Ask another", roundLink("buy", visit.round.id), "small"),
       ),
     new Outcome(visit, order).element,
+    saveCard(visit.site, order),
   ];
 }

@@ -21,11 +21,23 @@ export interface Order {
   question?: Question;
 }
 
-function keyOf({ member, round }: Visit): string {
+/** What finds a buyer's orders in a round. */
+type Buyer = Pick<Visit, "site" | "member"> & { round: { id: string } };
+
+function keyOf({ member, round }: Buyer): string {
   return `orders/${round.id}/${member.account.name}`;
 }
 
-export function ordersOf(visit: Visit): Order[] {
+/** Whether no quick audit of a purchase may be trusted any more. */
+export function needsFullAudit(site: Site, { ticket }: Purchase): boolean {
+  return site.kept.get(`failed/${ticket}`) === true;
+}
+
+export function demandFullAudit(site: Site, { ticket }: Purchase): void {
+  site.kept.set(`failed/${ticket}`, true);
+}
+
+export function ordersOf(visit: Buyer): Order[] {
   return (visit.site.kept.get(keyOf(visit)) as Order[] | undefined) ?? [];
 }
 
@@ -34,12 +46,12 @@ export function chosenOrder(visit: Visit): Order | undefined {
   return ordersOf(visit)[Number(new URLSearchParams(location.search).get("order")) - 1];
 }
 
-export function orderLink(round: Round, number: number): string {
+export function orderLink(round: { id: string }, number: number): string {
   return `?round=${round.id}&order=${String(number)}`;
 }
 
 /** Lists an order unless it is listed, and makes the address name it. */
-export function choose(visit: Visit, order: Order): void {
+export function choose(visit: Buyer, order: Order): void {
   const orders = ordersOf(visit);
   const known = orders.findIndex(({ purchase }) => purchase.ticket === order.purchase.ticket);
   if (known < 0) visit.site.kept.set(keyOf(visit), [...orders, order]);

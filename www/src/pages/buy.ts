@@ -2,6 +2,7 @@ import type { Round, RoundStatus } from "tpdm";
 import { fitOrderCard, queryCards } from "../buy/order";
 import { outcome } from "../buy/outcome";
 import { type Visit, chosenOrder } from "../buy/purchases";
+import { reopenCard } from "../buy/saved";
 import { openRound, roundList } from "../round/list";
 import { termsCard } from "../round/terms";
 import { cheatCard, closeRoundCard } from "../site/demo";
@@ -13,7 +14,7 @@ import { actions, button, section } from "../ui/parts";
 import { foreseen } from "../ui/problem";
 
 async function listing(site: Site): Promise<Child> {
-  const rounds = await site.market.rounds();
+  const [rounds, member] = await Promise.all([site.market.rounds(), site.member()]);
   const onSale = ({ phase, erased }: RoundStatus): boolean => phase === "sealed" && !erased;
   const largestFirst = rounds.filter(onSale).sort((a, b) => b.contributors - a.contributors);
   const others = rounds.filter((round) => !onSale(round));
@@ -23,6 +24,7 @@ async function listing(site: Site): Promise<Child> {
       roundList("buy", largestFirst, "No round has been sealed yet. Results go on sale when a round closes."),
     ),
     others.length > 0 && section("Other rounds", roundList("buy", others, "")),
+    member && reopenCard(site, member),
     site.isDemo && cheatCard(site),
   ];
 }
@@ -53,8 +55,9 @@ function obstacle(site: Site, round: Round, status: RoundStatus): Child {
 }
 
 function orderForm(visit: Visit): Child {
-  if (visit.member.account.revoked) return revokedNotice();
-  return visit.round.service === "matching" ? queryCards(visit) : fitOrderCard(visit);
+  const { site, member, round } = visit;
+  if (member.account.revoked) return [revokedNotice(), reopenCard(site, member)];
+  return [round.service === "matching" ? queryCards(visit) : fitOrderCard(visit), reopenCard(site, member)];
 }
 
 runPage(async (site) => {

@@ -1,6 +1,7 @@
 // A result as files: CSV for a spreadsheet, JSON for a program, and the record for another auditor.
 import type { Audited } from "tpdm";
 import { h } from "../ui/dom";
+import { save } from "../ui/files";
 import { actions, button, card, hint } from "../ui/parts";
 import type { Verified } from "./assurance";
 import { deviation } from "./fit";
@@ -50,15 +51,6 @@ function json(result: Verified): Blob {
   return new Blob([JSON.stringify({ ...result, record: undefined }, null, 2), "\n"], {
     type: "application/json",
   });
-}
-
-function save(name: string, contents: Blob): void {
-  const href = URL.createObjectURL(contents);
-  h("a", { href, download: name }).click();
-  // The browser may still be asking where to save it.
-  setTimeout(() => {
-    URL.revokeObjectURL(href);
-  }, 60_000);
 }
 
 /** The record of a failed audit is offered too: it is the evidence. */

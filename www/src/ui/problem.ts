@@ -25,6 +25,7 @@ const WORDING: Partial<Record<ErrorCode, readonly [title: string, advice?: strin
   not_found: ["Not found"],
   not_ready: ["Not ready yet"],
   not_sealed: ["The result is not ready yet", "Nothing has been charged."],
+  on_hold: ["This round is on hold", "Results that were already given stay available."],
   out_of_range: ["A value is out of range", "Nothing has been sent."],
   rate_limited: ["Too many attempts"],
   retention_ended: ["This round's keys have been erased", "Saved records can still be verified."],
@@ -53,6 +54,7 @@ const WORTH_RETRYING: ErrorCode[] = [
   "malformed",
   "not_ready",
   "not_sealed",
+  "on_hold",
   "storage_failed",
   "verification_failed",
 ];

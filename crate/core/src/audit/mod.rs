@@ -15,6 +15,7 @@ pub use self::plan::{Scope, sample};
 pub use self::report::{CheckReport, Claim, Report, Status};
 pub use self::steps::Findings;
 use self::{plan::Plan, purchase::Purchase, steps::Tally};
+use crate::primitives::Hash;
 use crate::protocol::board::Checkpoint;
 use crate::protocol::market::{Holder, Market};
 use crate::roles::consumer::Consumer;
@@ -46,9 +47,16 @@ pub struct Audit {
 }
 
 impl Audit {
-    /// Checks the case, and only then draws the sample.
-    pub fn begin(market: Market, case: Case, scope: Scope, rng: &mut Rng) -> Self {
-        let purchase = Purchase::verify(&market, &case, rng);
+    /// Checks the case, and only then draws the sample. `pinned` is the [`Audit::pin`] of any earlier
+    /// audit of the same purchase.
+    pub fn begin(
+        market: Market,
+        case: Case,
+        pinned: Option<Hash>,
+        scope: Scope,
+        rng: &mut Rng,
+    ) -> Self {
+        let purchase = Purchase::verify(&market, &case, rng).and_then(|new| new.held_to(pinned));
         let plan = match (&purchase, scope) {
             (_, Scope::All) => Plan::All,
             (Ok(purchase), Scope::Sample { size, seed }) => Plan::draw(purchase, size, &seed),
@@ -65,6 +73,12 @@ impl Audit {
     /// The checkpoint that everything was checked against, for the caller to hold to her last one.
     pub fn checkpoint(&self) -> Option<&Checkpoint> {
         self.purchase.as_ref().map(|purchase| &purchase.excerpt.checkpoint)
+    }
+
+    /// What to store before the first request. Requests show the holders the sample, and without
+    /// this they could feign an outage and come back with a result that lies only outside it.
+    pub fn pin(&self) -> Option<Hash> {
+        self.purchase.as_ref().map(Purchase::pin)
     }
 
     /// The number of steps.

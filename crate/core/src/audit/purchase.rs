@@ -1,6 +1,7 @@
 //! The part of an audit that needs no rows: the round, its seal, the board, and what was bought.
 
 use super::{Case, blame};
+use crate::primitives::{Hash, codec::Writer};
 use crate::protocol::QueryId;
 use crate::protocol::answer::Verdict;
 use crate::protocol::board::Excerpt;
@@ -60,6 +61,27 @@ impl Purchase {
             Goods::Matches(verdict) => Some(verdict.query.query().id()),
             Goods::Fit(_) => None,
         }
+    }
+
+    /// A hash of all that the holders stand for. It leaves out proofs and the checkpoint, which
+    /// honest holders may make anew.
+    pub fn pin(&self) -> Hash {
+        let said = Writer::collect(|out| match &self.goods {
+            Goods::Matches(verdict) => _ = out.bytes(&verdict.entry().to_bytes()),
+            Goods::Fit(fit) => fit.sums.row.write(out),
+        });
+        let seal = self.round.entries()[2].to_bytes();
+        self.round.transcript("pin").with("seal", &seal).with("result", &said).hash("pin")
+    }
+
+    /// Refuses another result than the one that an earlier audit of this purchase began with.
+    pub fn held_to(self, pinned: Option<Hash>) -> Result<Self, Failure> {
+        if pinned.is_none_or(|pinned| pinned == self.pin()) {
+            return Ok(self);
+        }
+        let check = if self.query_id().is_some() { Check::Answer } else { Check::SignedSums };
+        let detail = "the holders have signed two different results for this purchase".into();
+        Err(Failure { check, party: Party::Both, detail })
     }
 
     /// The rows that every audit covers.

@@ -297,7 +297,7 @@ impl Sandbox {
 
     /// Runs a whole audit, and returns its report and its record.
     pub fn audit(&mut self, case: Case, scope: Scope, consumer: &Consumer) -> (Report, Vec<u8>) {
-        let mut audit = Audit::begin(*self.round.market(), case, scope, &mut *self.rng);
+        let mut audit = Audit::begin(*self.round.market(), case, None, scope, &mut *self.rng);
         let mut record = audit.record_head();
         for step in 0..audit.steps() {
             let requests = audit.requests(step, consumer);

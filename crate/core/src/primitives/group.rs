@@ -31,6 +31,14 @@ pub fn all_in_subgroup(points: &[G1], rng: &mut Rng) -> bool {
     })
 }
 
+/// ElGamal's `value·base + ρ·key`, given `randomness = ρ·base`. The value enters as `value + ρ`, so
+/// that the time does not follow its size.
+pub(crate) fn mask<E: Element>(value: Scalar, rho: Scalar, randomness: &E, key: E) -> E::Sum {
+    let mut sum = E::weighted_sum(&[E::base(), key], &*Zeroizing::new([value + rho, rho]));
+    E::accumulate(&mut sum, &randomness.negated());
+    sum
+}
+
 /// 96 bits of a coordinate, for look-up tables.
 pub(crate) fn fingerprint(coordinate: &Fq) -> [u32; 3] {
     let limbs = coordinate.0.0;

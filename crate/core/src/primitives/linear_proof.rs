@@ -4,7 +4,8 @@
 //! each commitment as `Σ z[k]·base − c·image`, and from them the challenge.
 
 use super::codec::{Reader, Writer};
-use super::group::{Element, G1, G2, Gt, Scalar, random_secrets};
+use super::group::{Element, G1, G2, Gt, Scalar};
+use super::random_bytes;
 use super::transcript::Transcript;
 use crate::{Result, Rng};
 
@@ -20,17 +21,23 @@ impl<E: Element> Equation<E> {
         Self { image, terms: vec![(k, base)] }
     }
 
+    fn bases(&self) -> Vec<E> {
+        self.terms.iter().map(|(_, base)| *base).collect()
+    }
+
+    fn absorb(&self, transcript: Transcript) -> Transcript {
+        transcript.with_elements("image", &[self.image]).with_elements("bases", &self.bases())
+    }
+
     /// Absorbs the equation, then its commitment.
     fn commit(&self, transcript: Transcript, values: &[Scalar], c: Option<Scalar>) -> Transcript {
-        let (mut scalars, mut bases): (Vec<_>, Vec<_>) =
-            self.terms.iter().map(|(k, base)| (values[*k], *base)).unzip();
-        let transcript =
-            transcript.with_elements("image", &[self.image]).with_elements("bases", &bases);
+        let (mut scalars, mut bases): (Vec<_>, _) =
+            (self.terms.iter().map(|(k, _)| values[*k]).collect(), self.bases());
         if let Some(c) = c {
             scalars.push(-c);
             bases.push(self.image);
         }
-        transcript.with_elements("commitment", &[E::combine(&bases, &scalars)])
+        self.absorb(transcript).with_elements("commitment", &[E::combine(&bases, &scalars)])
     }
 }
 
@@ -63,12 +70,21 @@ impl Relation {
         self.gt.iter().fold(transcript, |t, eq| eq.commit(t, values, c)).challenge("c")
     }
 
+    /// Fresh nonces keep whoever can ask again and again from averaging the time of the same ones.
     pub fn prove(&self, secrets: &[Scalar], rng: &mut Rng) -> LinearProof {
-        self.prove_with(secrets, &random_secrets(secrets.len(), rng))
+        self.prove_with(secrets, &random_bytes::<32>(rng))
     }
 
-    /// The nonces must be secret and uniform, and must never serve another statement.
-    pub fn prove_with(&self, secrets: &[Scalar], nonces: &[Scalar]) -> LinearProof {
+    /// The same proof whenever it is of the same statement.
+    pub fn prove_repeatably(&self, secrets: &[Scalar]) -> LinearProof {
+        self.prove_with(secrets, &[])
+    }
+
+    fn prove_with(&self, secrets: &[Scalar], fresh: &[u8]) -> LinearProof {
+        let statement = self.g1.iter().fold(self.transcript.clone(), |t, eq| eq.absorb(t));
+        let statement = self.g2.iter().fold(statement, |t, eq| eq.absorb(t));
+        let statement = self.gt.iter().fold(statement, |t, eq| eq.absorb(t));
+        let nonces = &statement.nonces(secrets, fresh, secrets.len());
         let challenge = self.challenge(nonces, None);
         let responses = nonces.iter().zip(secrets).map(|(n, x)| *n + challenge * x).collect();
         LinearProof { challenge, responses }
@@ -89,6 +105,12 @@ pub struct LinearProof {
 }
 
 impl LinearProof {
+    /// The nonces behind the responses, for one who knows the secrets.
+    #[cfg(test)]
+    pub(crate) fn nonces(&self, secrets: &[Scalar]) -> Vec<Scalar> {
+        self.responses.iter().zip(secrets).map(|(z, x)| *z - self.challenge * x).collect()
+    }
+
     pub(crate) fn write(&self, out: &mut Writer) {
         out.scalars(&[self.challenge]).scalars(&self.responses);
     }
@@ -128,5 +150,30 @@ mod tests {
             let untrue = relation("here", images);
             assert!(!untrue.holds(&untrue.prove(&secrets, rng)));
         }
+    }
+
+    #[test]
+    fn nonces_follow_every_part_of_the_statement_and_the_secrets() {
+        let (secrets, others) = ([3, 4].map(Scalar::from), [3, 5].map(Scalar::from));
+        let mut rebased = relation("here", [43, 3, 4]);
+        rebased.g1[0].terms[1].1 = multiple(11);
+        let cases = [
+            (relation("here", [43, 3, 4]), secrets),
+            (relation("here", [43, 3, 4]), others),
+            (relation("elsewhere", [43, 3, 4]), secrets),
+            (relation("here", [44, 3, 4]), secrets),
+            (relation("here", [43, 4, 4]), secrets),
+            (relation("here", [43, 3, 5]), secrets),
+            (rebased, secrets),
+        ];
+        let nonces = cases.iter().flat_map(|(relation, secrets)| {
+            // The generator repeats, as on a machine that was restored from a snapshot.
+            [
+                relation.prove_repeatably(secrets),
+                relation.prove(secrets, &mut StdRng::seed_from_u64(1)),
+            ]
+            .map(|proof| proof.nonces(secrets))
+        });
+        crate::tests::assert_fresh(nonces.flatten());
     }
 }

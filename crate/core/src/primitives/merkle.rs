@@ -168,6 +168,16 @@ impl Tree {
         self.levels.first().map_or(0, |leaves| leaves.len() as u64)
     }
 
+    /// The hash of the last leaf, if there is one.
+    pub fn last_leaf(&self) -> Option<Hash> {
+        self.levels.first()?.last().copied()
+    }
+
+    /// Whether the tree of `head` is this one, or the start of it.
+    pub fn begins_with(&self, head: &Head) -> bool {
+        head.size <= self.size() && self.frontier(head.size).head() == *head
+    }
+
     /// The frontier of the first `size` leaves.
     pub fn frontier(&self, size: u64) -> Frontier {
         let levels = (0..self.levels.len()).rev().filter(|level| size >> level & 1 == 1);

@@ -5,6 +5,7 @@
 
 use ark_ff::PrimeField;
 use sha2::{Digest, Sha256};
+use zeroize::Zeroizing;
 
 use super::Hash;
 use super::codec::Writer;
@@ -52,6 +53,19 @@ impl Transcript {
         let mut wide = [block(&seed, 0), block(&seed, 1)].concat();
         wide.reverse();
         Scalar::from_le_bytes_mod_order(&wide)
+    }
+
+    /// Draws a prover's nonces from a transcript that holds her whole statement, so that none can
+    /// meet a second challenge even if `fresh` repeats. At least one of `secrets` must be uniform.
+    pub(crate) fn nonces(
+        self,
+        secrets: &[Scalar],
+        fresh: &[u8],
+        count: usize,
+    ) -> Zeroizing<Vec<Scalar>> {
+        let secrets = Zeroizing::new(Writer::collect(|out| _ = out.scalars(secrets)));
+        let mut stream = self.with("secrets", &secrets).with("fresh", fresh);
+        Zeroizing::new((0..count).map(|_| stream.challenge("nonce")).collect())
     }
 
     /// Draws `count` weights of 128 bits.

@@ -12,7 +12,9 @@ use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::dlog::logarithms;
 use crate::primitives::group::{Element, G2, Gt, Scalar};
 use crate::primitives::linear_proof::{LinearProof, Relation};
-use crate::primitives::value_proof::{Batch, Part, Polynomial, Shape, Statement, ValueProof};
+use crate::primitives::value_proof::{
+    Batch, Cover, Part, Polynomial, Shape, Statement, ValueProof,
+};
 use crate::primitives::{Hash, transcript::Transcript};
 use crate::{Check, Error, Party, Result, Rng};
 
@@ -154,7 +156,7 @@ impl Verdict {
             distances.iter().map(|d| u64::from(d.checked_sub(bound).unwrap_or(*d))).collect();
         Ok(encode(Kind::AnswerProof, |out| {
             for (claim, values) in claims.iter().zip(values.chunks(ROWS_PER_PROOF)) {
-                claim.statement().prove(values, &y, rng).write(out);
+                claim.statement().prove(values, &y, Cover::Uniform, rng).write(out);
             }
         }))
     }

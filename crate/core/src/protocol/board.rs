@@ -61,6 +61,11 @@ impl Checkpoint {
         Self::new(market, head, [input.array()?, input.array()?])
     }
 
+    /// The checkpoint in a receipt of any round, once the receipt is checked against it.
+    pub fn of_receipt(market: &Market, receipt: &[u8]) -> Result<Self> {
+        Ok(decode(Kind::Receipt, receipt, |input| Excerpt::read(input, market, 1))?.checkpoint)
+    }
+
     /// Checks that of this board and an earlier or later one, the larger extends the smaller.
     pub fn verify_history(&self, other: Head, proof: &[u8]) -> Result<()> {
         let (older, newer) =
@@ -140,7 +145,7 @@ pub struct Page {
     /// The entries.
     pub entries: Vec<Entry>,
     /// The board as it was before the first of them.
-    pub(crate) before: Option<Head>,
+    pub before: Option<Head>,
 }
 
 impl Page {

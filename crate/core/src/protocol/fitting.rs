@@ -26,7 +26,7 @@ pub struct Sums {
 pub struct Decryption {
     pub(crate) signature: Signature,
     pub(crate) shares: Vec<G1>,
-    proof: LinearProof,
+    pub(crate) proof: LinearProof,
 }
 
 impl Decryption {

@@ -6,9 +6,9 @@ use super::round::Round;
 use super::seal::SealedRound;
 use super::ticket::Ticket;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Element, G2, Scalar, random_secrets};
+use crate::primitives::group::{Element, G2, Scalar, mask, random_secrets};
 use crate::primitives::signing::{Signature, SigningKey, Tag};
-use crate::primitives::value_proof::{Part, Polynomial, Shape, Statement, ValueProof};
+use crate::primitives::value_proof::{Cover, Part, Polynomial, Shape, Statement, ValueProof};
 use crate::{Check, Party, Result, Rng};
 
 /// A query whose ticket, bound, proof and signature all hold.
@@ -77,15 +77,14 @@ impl Query {
         rng: &mut Rng,
     ) -> Self {
         let randomness = random_secrets(plaintexts.len(), rng);
-        let bases = [G2::base(), round.query_key()];
-        let pairs = plaintexts.iter().zip(&*randomness);
-        let body = Body {
-            ticket: ticket.clone(),
-            bound,
-            t: randomness.iter().map(|t| G2::base().times(*t)).collect(),
-            b: pairs.map(|(value, t)| G2::combine(&bases, &[*value, *t])).collect(),
-        };
-        let proof = body.statement(round, &shape(round), &bases[1]).prove(values, &randomness, rng);
+        let round_key = round.query_key();
+        let t: Vec<_> = randomness.iter().map(|t| G2::base().times(*t)).collect();
+        let pairs = plaintexts.iter().zip(&*randomness).zip(&t);
+        let b = pairs.map(|((value, rho), t)| mask(*value, *rho, t, round_key)).collect::<Vec<_>>();
+        let body = Body { ticket: ticket.clone(), bound, t, b: G2::from_sums(&b) };
+        let shape = shape(round);
+        let statement = body.statement(round, &shape, &round_key);
+        let proof = statement.prove(values, &randomness, Cover::Level, rng);
         let id = body.id(round, &proof);
         Self { round: round.clone(), id, body, proof, signature: key.sign(Tag::Query, &id.0) }
     }

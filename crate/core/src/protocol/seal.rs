@@ -40,6 +40,11 @@ impl Roll {
         SealedRound::new(&self.round, self.tree.head(), signatures)
     }
 
+    /// The entry that closed the whitelist.
+    pub fn close_entry(&self) -> Entry {
+        Entry { round: self.round.id(), event: Event::Close { count: self.tree.size() as u32 } }
+    }
+
     /// The tree itself.
     pub fn tree(&self) -> &Tree {
         &self.tree

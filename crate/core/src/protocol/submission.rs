@@ -8,7 +8,7 @@ use super::round::Round;
 use super::{Digest, Pseudonym, RoundId};
 use crate::primitives::Hash;
 use crate::primitives::codec::{HEADER_LEN, Kind, Reader, Writer, decode, encode, scalar_bytes};
-use crate::primitives::group::{Element, G1, Scalar};
+use crate::primitives::group::{Element, G1, Scalar, mask};
 use crate::primitives::value_proof::{Part, Statement, ValueProof};
 use crate::{Error, Result};
 
@@ -18,11 +18,9 @@ pub struct Row(pub(crate) Vec<G1>);
 
 impl Row {
     pub(crate) fn encrypt(round: &Round, plaintexts: &[Scalar], rho: Scalar) -> Self {
-        let keys = round.slot_keys().iter().zip(plaintexts);
-        let masked = keys.map(|(key, value)| G1::weighted_sum(&[G1::base(), *key], &[*value, rho]));
-        Self(G1::from_sums(
-            &masked.chain([G1::weighted_sum(&[G1::base()], &[rho])]).collect::<Vec<_>>(),
-        ))
+        let (randomness, keys) = (G1::base().times(rho), round.slot_keys().iter().zip(plaintexts));
+        let masked = keys.map(|(key, value)| mask(*value, rho, &randomness, *key));
+        Self(G1::from_sums(&masked.chain([randomness.into()]).collect::<Vec<_>>()))
     }
 
     /// `R`.

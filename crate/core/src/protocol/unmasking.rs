@@ -7,7 +7,7 @@ use super::market::Holder;
 use super::query::Query;
 use super::round::RoundSecrets;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::group::{Element, G1, G2};
+use crate::primitives::group::{Element, G1, G2, Scalar};
 use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
 use crate::primitives::transcript::Transcript;
 use crate::{Check, Result};
@@ -15,8 +15,8 @@ use crate::{Check, Result};
 /// One holder's verified share for one query.
 #[derive(Clone)]
 pub struct Share {
-    pair: [G2; 2],
-    proof: LinearProof,
+    pub(crate) pair: [G2; 2],
+    pub(crate) proof: LinearProof,
 }
 
 /// For `T` and for `B`, what the secrets `x_1 … x_{β+1}, κ` multiply.
@@ -24,6 +24,11 @@ fn bases(query: &Query) -> [Vec<G2>; 2] {
     let [(t, _), (b, _)] = query.sides();
     [(t, G2::base()), (b, query.round().query_key())]
         .map(|(slots, last)| slots.into_iter().map(|point| -point).chain([last]).collect())
+}
+
+/// Stored results rest on it, so its derivation is part of the format.
+pub(crate) fn kappa(query: &Query, secrets: &RoundSecrets) -> Scalar {
+    secrets.derivation("share", query.round(), query.id()).challenge("kappa")
 }
 
 fn relation(query: &Query, holder: Holder, pair: [G2; 2]) -> Relation {
@@ -45,15 +50,12 @@ fn relation(query: &Query, holder: Holder, pair: [G2; 2]) -> Relation {
 impl Share {
     /// Makes the share of a query that has been charged.
     ///
-    /// `κ` and the proof's nonces are derived from the secrets and the query's id. They are fresh for
-    /// each query, and a holder that has lost a share makes the very same one again.
+    /// `κ` is derived from the secrets and the query's id, and the proof's nonces from all that is
+    /// proved. They are fresh for each query, and a holder that has lost a share makes the same again.
     pub fn new(query: &Query, holder: Holder, secrets: &RoundSecrets) -> Self {
-        let mut stream = secrets.derivation("share", query.round(), query.id());
-        let secrets = Zeroizing::new([secrets.slots(), &[stream.challenge("kappa")]].concat());
-        let nonces =
-            Zeroizing::new(secrets.iter().map(|_| stream.challenge("nonce")).collect::<Vec<_>>());
+        let secrets = Zeroizing::new([secrets.slots(), &[kappa(query, secrets)]].concat());
         let pair = bases(query).map(|bases| G2::combine(&bases, &secrets));
-        Self { pair, proof: relation(query, holder, pair).prove_with(&secrets, &nonces) }
+        Self { pair, proof: relation(query, holder, pair).prove_repeatably(&secrets) }
     }
 
     /// The message for the other holder.

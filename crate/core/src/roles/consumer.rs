@@ -30,6 +30,11 @@ impl Consumer {
         Ok(Self { key, ticket })
     }
 
+    /// Her ticket.
+    pub fn ticket(&self) -> &Ticket {
+        &self.ticket
+    }
+
     /// Encrypts a profile. `bound` comes from the round's terms. A ticket pays for one query.
     pub fn query(&self, round: &SealedRound, profile: &Values, bound: u32, rng: &mut Rng) -> Query {
         let plaintexts = shape(round).plaintexts(&profile.0);

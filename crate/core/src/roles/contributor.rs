@@ -5,6 +5,7 @@ use zeroize::Zeroizing;
 use crate::primitives::codec::{Kind, Writer, decode};
 use crate::primitives::group::{Scalar, random_scalar};
 use crate::primitives::signing::Tag;
+use crate::primitives::value_proof::Cover;
 use crate::protocol::board::{Checkpoint, Excerpt};
 use crate::protocol::credential::Credential;
 use crate::protocol::entry::{Entry, Event, Listing};
@@ -34,7 +35,8 @@ pub(crate) fn submit(
 ) -> Submission {
     let rho = Zeroizing::new([random_scalar(rng)]);
     let row = Row::encrypt(round, plaintexts, rho[0]);
-    let proof = row.statement(round, &credential.pseudonym()).prove(values, &*rho, rng);
+    let proof =
+        row.statement(round, &credential.pseudonym()).prove(values, &*rho, Cover::Level, rng);
     let (row, proof) =
         (Writer::collect(|out| row.write(out)), Writer::collect(|out| proof.write(out)));
     Submission::sign(round, credential, row, proof)

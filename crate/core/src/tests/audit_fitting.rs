@@ -140,3 +140,20 @@ fn sum_outside_the_group() {
         });
     });
 }
+
+#[test]
+fn a_second_fit_for_one_purchase() {
+    let mut market = filled(Service::Fitting);
+    let (_, first) = market.sell_fit();
+    let keys = *market.round.market();
+    let begin =
+        |case, pinned| crate::audit::Audit::begin(keys, case, pinned, sample(1), &mut rng(0));
+    let pinned = begin(first, None).pin();
+    let mut sell = |rows: &[Row]| {
+        let fit = market.fit(Row::sum(&market.round, rows));
+        market.sell(&fit)
+    };
+    let rows = filled(Service::Fitting).points();
+    assert!(!begin(sell(&rows), pinned).has_failed(), "new proofs of the same sums are no change");
+    assert_caught(&begin(sell(&rows[1..]), pinned).report(), Check::SignedSums, Party::Both);
+}

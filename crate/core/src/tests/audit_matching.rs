@@ -52,7 +52,7 @@ fn honest_holders_pass_every_check() {
 fn nothing_is_verified_before_the_last_step() {
     let mut market = filled(Service::Matching);
     let (_, case) = market.sell_matches(|_, _| ());
-    let mut audit = Audit::begin(*market.round.market(), case, Scope::All, &mut rng(0));
+    let mut audit = Audit::begin(*market.round.market(), case, None, Scope::All, &mut rng(0));
     audit.absorb(audit.examine(audit.steps(), &[[0]], &mut rng(0)));
     assert!(!audit.report().verified && !audit.has_failed());
 }
@@ -372,7 +372,8 @@ fn any_reply_withheld() {
     let mut market = filled(Service::Matching);
     let (consumer, case) = market.sell_matches(|_, _| ());
     for withheld in [(0, 0), (0, 1), (0, 2), (1, 0)] {
-        let mut audit = Audit::begin(*market.round.market(), case.clone(), Scope::All, &mut rng(0));
+        let mut audit =
+            Audit::begin(*market.round.market(), case.clone(), None, Scope::All, &mut rng(0));
         let party = audit.requests(withheld.0, &consumer)[withheld.1].0.party();
         for step in 0..audit.steps() {
             let requests = audit.requests(step, &consumer).into_iter().enumerate();
@@ -444,4 +445,34 @@ fn answer_with_bits_for_rows_that_do_not_exist() {
         case.outcome[at] |= 0x80;
     });
     assert_caught(&report, Check::Evidence, Party::Center);
+}
+
+#[test]
+fn a_second_verdict_that_lies_only_outside_the_sample() {
+    let mut market = open(offer(Service::Matching, &[3]));
+    market.fill(&[[3]; 12]);
+    market.seal();
+    let (consumer, query) = market.query(&[0], 1);
+    let (keys, scope, sealed) = (*market.round.market(), sample(3), market.board.len());
+    let begin = |case: &Case, pinned| Audit::begin(keys, case.clone(), pinned, scope, &mut rng(0));
+    let sale = market.evaluate(query.clone());
+    let first = market.post(sale);
+    let pinned = begin(&first, None).pin();
+
+    // A longer board changes the outcome's bytes, and not what it says.
+    let sale = market.evaluate(query.clone());
+    let same = market.post(sale);
+    assert!(same.outcome != first.outcome && !begin(&same, pinned).has_failed());
+
+    let seen = crate::audit::sample(12, &[], 3, &[0; 32]);
+    let mut sale = market.evaluate(query);
+    for row in (0..12).filter(|row| !seen.contains(row)) {
+        sale.results[row as usize] = invented_result(&market.round, 9, &mut *market.rng);
+    }
+    market.board.truncate(sealed + 2);
+    let second = market.post(sale);
+    assert!(market.audit(second.clone(), scope, &consumer).0.verified, "the sample cannot tell");
+    let audit = begin(&second, pinned);
+    assert_eq!(audit.steps(), 0);
+    assert_caught(&audit.report(), Check::Answer, Party::Both);
 }

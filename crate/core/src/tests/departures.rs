@@ -5,6 +5,7 @@ use crate::dishonest::{self, point_of_order_three};
 use crate::primitives::codec::Writer;
 use crate::primitives::dlog::{logarithms, multiple};
 use crate::primitives::group::{Element, G1, G2, Prepared, Scalar};
+use crate::primitives::value_proof::Cover;
 
 use crate::protocol::AccountId;
 use crate::protocol::answer::{Answer, decrypt};
@@ -158,8 +159,12 @@ fn a_ciphertext_without_randomness_is_refused() {
     let mut market = filled(Service::Matching);
     let (credential, round) = (market.credential(), &market.round);
     let row = Row::encrypt(round, &[5, 5, 50].map(Scalar::from), 0.into());
-    let proof =
-        row.statement(round, &credential.pseudonym()).prove(&[5, 5], &[0.into()], &mut rng(2));
+    let proof = row.statement(round, &credential.pseudonym()).prove(
+        &[5, 5],
+        &[0.into()],
+        Cover::Level,
+        &mut rng(2),
+    );
     let (row, proof) =
         (Writer::collect(|out| row.write(out)), Writer::collect(|out| proof.write(out)));
     assert_eq!(
@@ -289,6 +294,7 @@ fn torsion_that_a_value_proof_would_miss_is_refused() {
         let proof = row.statement(round, &credential.pseudonym()).prove(
             &[5, 5],
             &[7.into()],
+            Cover::Level,
             &mut rng(seed),
         );
         let (row, proof) =

@@ -4,16 +4,20 @@ mod arithmetic;
 mod audit_fitting;
 mod audit_matching;
 mod departures;
+mod masks;
 mod records;
 mod rounds;
 mod tracing;
 
+use std::collections::HashSet;
 use std::num::NonZeroU32;
 
+use ark_ff::{BigInteger, PrimeField};
 use rand::{SeedableRng, rngs::StdRng};
 
 use crate::audit::{Case, Report, Scope, Status};
 use crate::dishonest::{Sale, Sandbox, offer};
+use crate::primitives::group::{Element, Scalar};
 use crate::protocol::offer::{Offer, Service};
 use crate::protocol::query::Query;
 use crate::protocol::submission::Row;
@@ -83,4 +87,20 @@ fn assert_caught(report: &Report, check: Check, party: Party) {
     let failed = report.checks.iter().filter(|line| line.status == Status::Failed);
     assert_eq!(failed.map(|line| line.check).collect::<Vec<_>>(), [check]);
     assert!(!report.verified);
+}
+
+/// No two are the same, and none is the identity.
+#[track_caller]
+pub(crate) fn assert_distinct<E: Element>(elements: impl IntoIterator<Item = E>) {
+    let all: Vec<_> = elements.into_iter().chain([E::identity()]).collect();
+    assert!(all.len() > 2 && all.iter().collect::<HashSet<_>>().len() == all.len());
+}
+
+/// None is zero or small, and no two are the same or near each other.
+#[track_caller]
+pub(crate) fn assert_fresh(scalars: impl IntoIterator<Item = Scalar>) {
+    let mut all: Vec<_> = scalars.into_iter().chain([0.into()]).collect();
+    all.sort();
+    let gaps = all.windows(2).map(|pair| (pair[1] - pair[0]).into_bigint().num_bits());
+    assert!(all.len() > 2 && gaps.min() > Some(200));
 }

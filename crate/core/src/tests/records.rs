@@ -64,7 +64,8 @@ fn a_record_keeps_the_evidence_of_a_cheat() {
 fn a_record_cannot_leave_a_match_unchecked() {
     let mut market = filled(Service::Matching);
     let (_, case) = market.sell_matches(|_, sale| sale.distances[2] = 0);
-    let audit = crate::audit::Audit::begin(*market.round.market(), case, sample(10), &mut rng(0));
+    let audit =
+        crate::audit::Audit::begin(*market.round.market(), case, None, sample(10), &mut rng(0));
     let mut head = audit.record_head();
     head.truncate(head.len() - 6 * 4);
     head.extend([1u32, 0].map(u32::to_be_bytes).concat());

@@ -83,7 +83,8 @@ struct Audited {
 impl Audited {
     fn new(market: &mut Sandbox, case: Case, scope: Scope, consumer: &Consumer) -> Result<Self> {
         let (rng, rows) = (&mut rng(), market.rows.len() as f64);
-        let (mut audit, opening) = timed(|| Audit::begin(*market.round.market(), case, scope, rng));
+        let (mut audit, opening) =
+            timed(|| Audit::begin(*market.round.market(), case, None, scope, rng));
         let mut took = Self { opening, ..Self::default() };
         for step in 0..audit.steps() {
             let mut replies = Vec::new();

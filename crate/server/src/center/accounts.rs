@@ -110,7 +110,7 @@ fn normal_names(names: &[String]) -> Result<Vec<String>> {
 
 async fn start_session(mut db: Db, account: AccountId) -> Result<Session> {
     let token = new_token("tpdm");
-    db.remove_token(hash(&token), now()).await?;
+    db.remove_expired_tokens(now()).await?;
     db.add_token(hash(&token), account, now() + SESSION_SECONDS).await?;
     db.commit().await?;
     Ok(Session { token })
@@ -204,7 +204,7 @@ impl Center {
 
     pub(super) async fn sign_out(&self, token: Hash) -> Result<()> {
         let mut db = self.base.store.write().await?;
-        db.remove_token(token, now()).await?;
+        db.remove_token(token).await?;
         db.commit().await
     }
 

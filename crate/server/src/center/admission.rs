@@ -136,6 +136,8 @@ impl Center {
         let submission = Submission::from_bytes(&round, message)?;
         let listing = self.admit(&round, vec![submission], true).await?.remove(0)?;
         // Nothing here waits for the provider, which may be the very one that stalls.
-        Ok(self.role.admission(&Entry::whitelist(id, listing)))
+        let entry = Entry::whitelist(id, listing);
+        self.base.vouch_for(&entry).await?;
+        Ok(self.role.admission(&entry))
     }
 }

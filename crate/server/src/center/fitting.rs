@@ -16,12 +16,17 @@ impl Center {
     ) -> Result<Vec<u8>> {
         let round = self.base.sealed(id).await?;
         let (secrets, key) = (self.base.secrets(&round).await?, self.base.key.clone());
+        let stored = self.base.store.read().await?.fit(id).await?;
+        if stored.is_none() {
+            self.base.vouch_anew(&round.entries()[2]).await?;
+        }
         let sums = self.base.add_up(&round).await?;
         sums.verify_agreement(signed_by_provider)?;
         let part =
             compute(move |rng| Ok(sums.decrypt((Holder::Center, &key), &secrets, rng))).await?;
         let mut db = self.base.store.write().await?;
         let stored = db.save_fit(id, part.to_bytes()).await?;
+        db.save_agreement(id, signed_by_provider).await?;
         db.commit().await?;
         Ok(stored)
     }

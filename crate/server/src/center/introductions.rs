@@ -5,7 +5,7 @@ use tpdm_core::protocol::query::Query;
 use tpdm_core::protocol::{AccountId, QueryId};
 
 use super::Center;
-use super::accounts::require_standing;
+use super::queries::require_buyer;
 use crate::support::require_text;
 use crate::{Code, Result};
 
@@ -21,8 +21,9 @@ impl Center {
         let matched = verdict.matches().binary_search(&index).is_ok();
         Code::NotMatched
             .unless(matched, "you can write only to a contributor who matched this query")?;
+        let buyer = self.buyer(query.ticket()).await?;
         let (round, mut db) = (query.round().id(), self.base.store.write().await?);
-        require_standing(db.account_of_tag(round, query.ticket().tag()).await?)?;
+        require_buyer(&mut db, buyer).await?;
         db.add_introduction(round, query.id(), index, message).await?;
         let sent = db.introductions_from(query.id()).await?;
         let same = sent.iter().any(|sent| sent.index == index && sent.message == message);

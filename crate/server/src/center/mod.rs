@@ -28,7 +28,7 @@ use crate::{Code, Result};
 pub struct Center {
     /// What it has in common with the provider.
     pub base: Arc<Base>,
-    role: role::Center,
+    role: Arc<role::Center>,
     /// The hash of the operator's token.
     operator: Hash,
     /// Whether anyone may sign up without an invitation, as in the demo.
@@ -46,7 +46,7 @@ impl Center {
     ) -> Self {
         Self {
             base,
-            role,
+            role: Arc::new(role),
             operator,
             open_sign_up,
             logins: accounts::Logins::new(),
@@ -56,17 +56,37 @@ impl Center {
 
     /// Has the provider countersign everything that is on the board. Any number of calls may overlap.
     pub async fn publish(&self) -> Result<()> {
+        match self.extend().await {
+            // The provider may know a board that this database has lost.
+            Err(error) if error.code == Code::BoardRewritten => {
+                let forked = self.base.whole_tree().await?.head();
+                self.recover().await?;
+                // What the caller wanted published may just have been taken back.
+                Err(if self.base.has_head(&forked).await? { error } else { self.base.behind() })
+            }
+            published => published,
+        }
+    }
+
+    /// Compares boards with the provider, and takes back what the center has lost.
+    pub async fn recover(&self) -> Result<()> {
+        self.base.recover(self.relink()).await
+    }
+
+    async fn extend(&self) -> Result<()> {
         let base = &self.base;
         let mut db = base.store.read().await?;
-        let (mut start, end) =
-            (db.checkpoint().await?.map_or(0, |(size, _)| size), db.board_size().await?);
+        if !base.is_current(&mut db).await? {
+            return Err(base.behind());
+        }
+        let (mut start, end) = (db.signed_size().await?, db.board_size().await?);
         drop(db);
         while start < end {
             let size = end.min(start + PAGE_LEN);
             let entries = base.store.read().await?.entries(start..size).await?;
             let entries =
                 entries.iter().map(|entry| Entry::from_bytes(entry)).collect::<Result<_, _>>()?;
-            let head = base.tree(size).await?.frontier(size).head();
+            let head = base.vouch(size).await?;
             let signature = sign_head(&base.market, &head, &base.key);
             let extension = Extension { head, signature, entries }.to_bytes();
             let answer: Countersignature =
@@ -95,6 +115,10 @@ impl Center {
 
     /// Starts whatever time or an interruption has left to do.
     pub(crate) async fn tick(self: Arc<Self>, jobs: Jobs) -> Result<()> {
+        if self.base.must_recover().await? {
+            let center = Arc::clone(&self);
+            jobs.start("recover", "", async move { center.recover().await });
+        }
         let center = Arc::clone(&self);
         jobs.start("publish", "", async move { center.publish().await });
         let mut db = self.base.store.read().await?;

@@ -8,7 +8,10 @@ use tpdm_core::primitives::signing::PublicKey;
 use tpdm_core::protocol::answer::{Verdict, salt};
 use tpdm_core::protocol::market::Holder;
 use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::request::Ask;
+use tpdm_core::protocol::request::{Ask, Request};
+use tpdm_core::protocol::round::RoundSecrets;
+use tpdm_core::protocol::seal::SealedRound;
+use tpdm_core::protocol::ticket::Ticket;
 use tpdm_core::protocol::unmasking::Share;
 use tpdm_core::protocol::{AccountId, QueryId, RoundId};
 
@@ -16,6 +19,7 @@ use super::Center;
 use super::accounts::require_standing;
 use crate::api::{Commitment, QueryStatus, Stage};
 use crate::holder::{chunk_at, not_ready, require_budget};
+use crate::store::Db;
 use crate::support::compute;
 use crate::{Code, Result};
 
@@ -23,6 +27,13 @@ use crate::{Code, Result};
 pub(super) struct Answer {
     pub verdict: Verdict,
     distances: Vec<u32>,
+}
+
+/// Refuses a buyer whose account is revoked as of this transaction, or was lost in a restore.
+pub(super) async fn require_buyer(db: &mut Db, buyer: Option<AccountId>) -> Result<()> {
+    let lost =
+        || Code::Revoked.because("the center has lost this ticket's account: ask its operator");
+    require_standing(db.account(buyer.ok_or_else(lost)?).await?)
 }
 
 impl Center {
@@ -50,19 +61,43 @@ impl Center {
     /// Charges a query and logs it, then gives the center's share. The same query again is free.
     pub(super) async fn charge(&self, round: RoundId, message: Vec<u8>) -> Result<Vec<u8>> {
         let query = self.base.verify_query(round, message).await?;
-        let (secrets, asked) = (self.base.secrets(query.round()).await?, query.clone());
-        let share = compute(move |_| Ok(Share::new(&asked, Holder::Center, &secrets))).await?;
-        let mut db = self.base.store.write().await?;
+        let (base, entry) = (&self.base, query.entry());
+        let buyer = self.buyer(query.ticket()).await?;
+        let mut db = base.store.write().await?;
         db.add_query(&query, Stage::Evaluating).await?;
-        if db.position_of(&query.entry()).await?.is_none() {
-            require_standing(db.account_of_tag(round, query.ticket().tag()).await?)?;
-            self.base.append(&mut db, &[query.entry()]).await?;
+        let charged = db.position_of(&entry).await?;
+        if charged.is_none() {
+            base.require_not_held(&mut db, round).await?;
+            require_buyer(&mut db, buyer).await?;
+            base.append(&mut db, std::slice::from_ref(&entry)).await?;
         }
-        db.save_share(query.id(), Holder::Center, share.to_bytes()).await?;
-
+        let signed = db.signed_size().await?;
         db.commit().await?;
-        self.publish().await.map_err(|error| Code::Unavailable.because(error.message))?;
-        Ok(share.to_bytes())
+        // The provider may need this very share before it can countersign what has followed.
+        if charged.is_none_or(|position| position >= signed) {
+            self.publish().await.map_err(|error| Code::Unavailable.because(error.message))?;
+        }
+        base.vouch_for(&entry).await?;
+
+        let earlier = if charged.is_some() { base.earlier_share(&query).await? } else { None };
+        let share = match earlier {
+            Some(share) => share,
+            None => base.make_share(&query).await?,
+        };
+        let mut db = base.store.write().await?;
+        let stored = db.save_share(query.id(), Holder::Center, share).await?;
+        db.commit().await.map(|()| stored)
+    }
+
+    /// The account that a ticket was issued to. If a restore has lost the link, its tag finds it again.
+    pub(super) async fn buyer(&self, ticket: &Ticket) -> Result<Option<AccountId>> {
+        let (round, tag) = (ticket.round(), ticket.tag());
+        if let Some(account) = self.base.store.read().await?.account_of_tag(round, tag).await? {
+            return Ok(Some(account.id));
+        }
+        let (role, accounts) =
+            (Arc::clone(&self.role), self.base.store.read().await?.account_ids().await?);
+        compute(move |_| Ok(accounts.into_iter().find(|id| role.tag(round, id) == tag))).await
     }
 
     /// Takes the provider's share and root, and returns the chunks whose results have not been checked.
@@ -101,6 +136,9 @@ impl Center {
         let results =
             compute(move |_| conduct.check(&query, &root, (span, &rows), &message)).await?;
         let mut db = self.base.store.write().await?;
+        if db.query(id).await?.root != Some(root) {
+            return Err(not_ready());
+        }
         db.add_results(id, start, &results).await?;
         if db.query(id).await?.done == round.count() {
             db.advance(id, Stage::Checking, Stage::Decrypting).await?;
@@ -116,6 +154,9 @@ impl Center {
         let record = base.store.read().await?.query(id).await?;
         match record.stage {
             Stage::Decrypting if record.done < total => {
+                if !base.store.read().await?.has_verdict(id).await? {
+                    base.vouch_anew(&query.query().entry()).await?;
+                }
                 let span = chunk_at(total, record.done)?;
                 let results = base.results(id, &span.clone().collect::<Vec<_>>()).await?;
                 let (secrets, conduct) =
@@ -167,8 +208,12 @@ impl Center {
     }
 
     /// Serves the holder of a ticket's key. An answer is released only once its verdict is countersigned.
-    pub(super) async fn serve(&self, message: &[u8]) -> Result<Vec<u8>> {
-        let (request, round, secrets) = self.base.authorize(message).await?;
+    pub(super) async fn serve(
+        &self,
+        request: Request,
+        round: SealedRound,
+        secrets: RoundSecrets,
+    ) -> Result<Vec<u8>> {
         let not_here =
             || Code::InvalidArgument.because("the center does not serve that: ask the provider");
         if let Ask::Board { span, size } = request.ask {

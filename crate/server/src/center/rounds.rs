@@ -75,7 +75,7 @@ impl Center {
             .await?;
         db.commit().await?;
         tracing::info!(round = %id, contributors = count, aborted = count < least, "closed");
-        if count < least { self.base.store.scrub().await } else { Ok(()) }
+        if count < least { self.base.scrub().await } else { Ok(()) }
     }
 
     /// The operator's order to close. It throws contributions away only if `abort` says so.
@@ -101,7 +101,7 @@ impl Center {
         db.commit().await?;
         self.stop_collecting(id).await?;
         self.close(id).await.map_err(|error| match error.code {
-            Code::Unavailable => error.code.because(format!(
+            Code::Unavailable | Code::OnHold => error.code.because(format!(
                 "the round is closed, and the rest follows by itself once this ends: {error}"
             )),
             _ => error,
@@ -117,8 +117,9 @@ impl Center {
             return Ok(());
         }
         let round = base.round(id).await?;
-        base.fetch_lacking(&round).await?;
         let roll = base.roll(&round).await?;
+        base.vouch_anew(&roll.close_entry()).await?;
+        base.fetch_lacking(&round, 0).await?;
         let own = roll.sign(&base.key);
         let theirs = base
             .peer

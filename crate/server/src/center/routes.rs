@@ -13,7 +13,7 @@ use crate::api::{
     Account, Admitted, Info, Login, QueryStatus, Reply, Roster, RoundStatus, Session, TraceOrder,
     Traced,
 };
-use crate::holder::split_batch;
+use crate::holder::{not_ready, split_batch};
 use crate::http::{Body, Caller, Json, Path, Peer, Routes, Search, bearer};
 use crate::plan::Plan;
 use crate::store::AccountRecord;
@@ -44,6 +44,7 @@ pub(crate) fn routes(center: &Arc<Center>) -> Routes {
         .post_large("/v1/peer/rounds/{round}/faults", review)
         .post_large("/v1/peer/rounds/{round}/queries", charge)
         .post("/v1/peer/rounds/{round}/sums", sums)
+        .post("/v1/peer/rounds/{round}/agreement", agreement)
         .post("/v1/peer/queries/{query}/commitment", commitment)
         .post_large("/v1/peer/queries/{query}/results/{start}", results)
         .post("/v1/peer/queries/{query}/verdict", verdict)
@@ -140,7 +141,10 @@ async fn appeal(
 }
 
 async fn request(State(center): Own, Body(request): Body) -> Result<Vec<u8>> {
-    center.serve(&request).await
+    center
+        .base
+        .serve(&request, |request, round, secrets| center.serve(request, round, secrets))
+        .await
 }
 
 #[derive(Deserialize)]
@@ -243,6 +247,11 @@ async fn sums(
     Peer(signed): Peer,
 ) -> Result<Vec<u8>> {
     center.decrypt_sums(round, &signed).await
+}
+
+/// Hands the provider's own signature on a round's sums back to it.
+async fn agreement(State(center): Own, Path(round): Path<RoundId>, _: Peer) -> Result<Vec<u8>> {
+    center.base.store.read().await?.agreement(round).await?.ok_or_else(not_ready)
 }
 
 async fn commitment(

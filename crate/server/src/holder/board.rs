@@ -25,6 +25,21 @@ impl Base {
         Ok(tree)
     }
 
+    /// The tree of all entries. If the database has gone back in time, what was cached goes too.
+    pub(crate) async fn whole_tree(&self) -> Result<MutexGuard<'_, Tree>> {
+        let mut tree = self.tree.lock().await;
+        let mut db = self.store.read().await?;
+        if db.last_leaf(tree.size()).await? != tree.last_leaf() {
+            *tree = Tree::default();
+            self.rounds.clear();
+            self.rolls.clear();
+            self.queries.clear();
+        }
+        let size = db.board_size().await?;
+        drop((db, tree));
+        self.tree(size).await
+    }
+
     /// The latest checkpoint that both holders have signed.
     pub async fn checkpoint(&self) -> Result<Checkpoint> {
         let stored = self.store.read().await?.checkpoint().await?;

@@ -8,7 +8,7 @@ use tpdm_core::protocol::seal::SealedRound;
 use tpdm_core::protocol::{ConsumerTag, RoundId};
 
 use super::{Base, Salvage};
-use crate::api::{Blacklisted, Phase, RoundStatus, Stage};
+use crate::api::{Blacklisted, Phase, RoundStatus};
 use crate::store::Db;
 use crate::{Code, Result};
 
@@ -48,6 +48,15 @@ fn listing(entry: &Entry) -> Option<Listing> {
     if let Event::Whitelist(listing) = entry.event { Some(listing) } else { None }
 }
 
+/// Where entries come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// This holder is about to sign them.
+    New,
+    /// They are under a head that it signed before it lost its memory.
+    OwnPast,
+}
+
 impl Base {
     /// Appends entries in a transaction, which must be dropped if this fails.
     pub async fn append(&self, db: &mut Db, entries: &[Entry]) -> Result<()> {
@@ -60,6 +69,19 @@ impl Base {
         db: &mut Db,
         entries: &[Entry],
         salvage: &Salvage,
+    ) -> Result<()> {
+        if !self.is_current(db).await? {
+            return Err(self.behind());
+        }
+        self.apply_all(db, entries, salvage, Origin::New).await
+    }
+
+    pub(super) async fn apply_all(
+        &self,
+        db: &mut Db,
+        entries: &[Entry],
+        salvage: &Salvage,
+        origin: Origin,
     ) -> Result<()> {
         let start = db.board_size().await?;
         let mut position = start;
@@ -79,7 +101,7 @@ impl Base {
                 if let (Event::Seal { .. }, Some(seal)) = (event, salvage.seals.get(&round.id())) {
                     db.save_seal(&SealedRound::from_bytes(&round, seal)?).await?;
                 }
-                self.apply(db, &round, run, position).await?;
+                self.apply(db, &round, run, position, origin).await?;
             }
             position += run.len() as u64;
         }
@@ -109,7 +131,14 @@ impl Base {
         lawful(db.add_round(&round, position, Some(&draft.secrets)).await?, "opening a round twice")
     }
 
-    async fn apply(&self, db: &mut Db, round: &Round, run: &[Entry], position: u64) -> Result<()> {
+    async fn apply(
+        &self,
+        db: &mut Db,
+        round: &Round,
+        run: &[Entry],
+        position: u64,
+        origin: Origin,
+    ) -> Result<()> {
         let (id, offer) = (round.id(), round.offer());
         let RoundStatus { phase, contributors, .. } = db.status(id).await?;
         match run[0].event {
@@ -164,15 +193,13 @@ impl Base {
                 lawful(db.add_charge(id, query, serial, tag).await?, "charging a ticket twice")
             }
             Event::Verdict { query, results, .. } => {
-                // Only a holder that has lost the query takes the root on trust.
-                if let Some(own) =
-                    db.find_query(query).await?.filter(|own| own.stage != Stage::Received)
-                {
-                    lawful(
-                        own.root == Some(results),
-                        "a verdict on other results than the provider's",
-                    )?;
-                }
+                let agreed = match db.find_query(query).await?.and_then(|own| own.root) {
+                    _ if origin == Origin::OwnPast => true,
+                    Some(own) => own == results,
+                    // Only a holder that has lost the root, or has erased it, takes one on trust.
+                    None => db.is_lost_query(query).await? || !db.has_secrets(id).await?,
+                };
+                lawful(agreed, "a verdict on other results than the provider's")?;
                 lawful(
                     db.mark_answered(id, query).await?,
                     "a second verdict, or one without a charge",

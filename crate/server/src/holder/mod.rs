@@ -2,15 +2,19 @@
 
 mod batches;
 mod board;
+mod health;
+mod high_water;
 mod ledger;
+mod memory;
 mod recovery;
 pub(crate) mod routes;
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use quick_cache::sync::Cache;
-
+use tokio::sync::Mutex;
 use tpdm_core::primitives::merkle::Tree;
 use tpdm_core::primitives::signing::SigningKey;
 use tpdm_core::protocol::entry::Listing;
@@ -28,8 +32,11 @@ use tpdm_core::protocol::unmasking::{Share, UnlockedQuery};
 use tpdm_core::protocol::{QueryId, RoundId};
 
 pub(crate) use self::batches::{join_batch, refusal, screen_all, split_batch};
+pub(crate) use self::high_water::HighWater;
 pub(crate) use self::ledger::{MOST_JUNK, require_budget, require_open};
+pub use self::memory::describe_head;
 use self::recovery::Salvage;
+pub(crate) use self::recovery::unless_refused;
 use crate::api::Phase;
 use crate::conduct::Conduct;
 use crate::http::Link;
@@ -54,8 +61,8 @@ pub(crate) fn chunk_at(count: u32, start: u32) -> Result<Range<u32>> {
 
 /// One holder's keys, database, and line to the other holder.
 ///
-/// The database is the only state that counts. The caches hold things that never change, so any
-/// number of replicas can serve one database.
+/// The database is the only state that counts, and the high-water mark only watches over it. The
+/// caches hold things that never change, so any number of replicas can serve one database.
 pub struct Base {
     /// Which of the two this is.
     pub role: Holder,
@@ -68,7 +75,13 @@ pub struct Base {
     pub(crate) conduct: Arc<dyn Conduct>,
     /// The least `least contributors` that it agrees to.
     pub(crate) floor: u32,
-    tree: tokio::sync::Mutex<Tree>,
+    high_water: HighWater,
+    recollecting: Mutex<()>,
+    recovering: Mutex<()>,
+    /// Whether this process has seen the other holder's board.
+    compared: AtomicBool,
+    probe: health::Probe,
+    tree: Mutex<Tree>,
     rounds: Cache<RoundId, Round>,
     rolls: Cache<RoundId, Arc<Roll>>,
     queries: Cache<QueryId, Arc<UnlockedQuery>>,
@@ -78,7 +91,7 @@ impl Base {
     pub(crate) fn new(
         (role, key): (Holder, SigningKey),
         market: Market,
-        store: Store,
+        (store, high_water): (Store, HighWater),
         peer: Link,
         conduct: Arc<dyn Conduct>,
         floor: u32,
@@ -92,7 +105,12 @@ impl Base {
             peer,
             conduct,
             floor,
-            tree: Default::default(),
+            high_water,
+            recollecting: Mutex::default(),
+            recovering: Mutex::default(),
+            compared: AtomicBool::default(),
+            probe: health::Probe::default(),
+            tree: Mutex::default(),
             rounds,
             rolls,
             queries,
@@ -159,9 +177,9 @@ impl Base {
         self.rolls.get_or_insert_async(&round.id(), build).await
     }
 
-    /// Fetches from the other holder, and verifies, every whitelisted row that this one lacks.
-    pub(crate) async fn fetch_lacking(&self, round: &Round) -> Result<()> {
-        let lacking = self.store.read().await?.lacking(round.id()).await?;
+    /// Fetches from the other holder, and verifies, the rows from index `from` on that this one lacks.
+    pub(crate) async fn fetch_lacking(&self, round: &Round, from: u32) -> Result<()> {
+        let lacking = self.store.read().await?.lacking(round.id(), from).await?;
         for listings in lacking.chunks(Submission::batch_len(round)) {
             let indexes: Vec<_> = listings.iter().map(|listing| listing.index).collect();
             let body = self
@@ -225,6 +243,25 @@ impl Base {
         compute(move |rng| Ok(Query::from_bytes(&round, &message, rng)?)).await
     }
 
+    /// The share that this holder has made for a query before, if either holder still has it. Results
+    /// are proved against its very bytes, and its proof shows that nobody else made it.
+    pub(crate) async fn earlier_share(&self, query: &Query) -> Result<Option<Vec<u8>>> {
+        let (role, record) = (self.role, self.store.read().await?.query(query.id()).await?);
+        if let Some(stored) = &record.shares[role as usize] {
+            return Ok(Some(stored.clone()));
+        }
+        let call = self.peer.post(&format!("/v1/peer/queries/{}/share", query.id()));
+        let (copy, query) = (unless_refused(call).await?, query.clone());
+        compute(move |_| Ok(copy.filter(|copy| Share::from_bytes(&query, role, copy).is_ok())))
+            .await
+    }
+
+    /// Makes this holder's share of a query.
+    pub(crate) async fn make_share(&self, query: &Query) -> Result<Vec<u8>> {
+        let (secrets, query, role) = (self.secrets(query.round()).await?, query.clone(), self.role);
+        compute(move |_| Ok(Share::new(&query, role, &secrets).to_bytes())).await
+    }
+
     /// A stored query with both of its shares.
     pub(crate) async fn unlocked(&self, id: QueryId) -> Result<Arc<UnlockedQuery>> {
         let load = async {
@@ -258,14 +295,32 @@ impl Base {
         Ok(starts)
     }
 
-    /// Verifies a consumer's request: its ticket, its rows, and that a query it names is hers.
-    pub(crate) async fn authorize(
+    /// Has `reply` answer a consumer's request, once her ticket, rows and query are verified.
+    pub(crate) async fn serve<F: Future<Output = Result<Vec<u8>>>>(
         &self,
         message: &[u8],
-    ) -> Result<(Request, SealedRound, RoundSecrets)> {
+        reply: impl FnOnce(Request, SealedRound, RoundSecrets) -> F,
+    ) -> Result<Vec<u8>> {
         let unauthorized = |error: tpdm_core::Error| Code::Unauthorized.because(error.to_string());
         let request =
             Request::from_bytes(&self.market, self.role, message).map_err(unauthorized)?;
+        let query = request.query;
+        let replied = match self.authorize(&request).await {
+            Ok((round, secrets)) => reply(request, round, secrets).await,
+            Err(refusal) => Err(refusal),
+        };
+        // A refusal would fail her audit, and an answer that a restore took can be made again.
+        if let (Err(Error { code: Code::NotFound | Code::NotReady, .. }), Some(id)) =
+            (&replied, query)
+        {
+            let message = "the answer is not at hand, as after a restore: audit the purchase again, \
+                           which is free";
+            Code::Unavailable.unless(!self.store.read().await?.has_verdict(id).await?, message)?;
+        }
+        replied
+    }
+
+    async fn authorize(&self, request: &Request) -> Result<(SealedRound, RoundSecrets)> {
         let round = self.sealed(request.ticket.round()).await?;
         let secrets = self.secrets(&round).await?;
         request.ask.check_against(&round)?;
@@ -275,7 +330,7 @@ impl Base {
         };
         Code::Unauthorized
             .unless(hers, "the request must name the query that its ticket paid for")?;
-        Ok((request, round, secrets))
+        Ok((round, secrets))
     }
 
     /// Erases every round whose retention has ended.
@@ -285,9 +340,22 @@ impl Base {
             let mut db = self.store.write().await?;
             db.erase(id).await?;
             db.commit().await?;
-            self.store.scrub().await?;
-            tracing::info!(round = %id, "erased");
         }
+        self.scrub().await
+    }
+
+    /// Finishes erasures, unless a reader keeps the deleted keys in the log. The next tick tries again.
+    pub(crate) async fn scrub(&self) -> Result<()> {
+        let deleted = self.store.read().await?.unscrubbed().await?;
+        if deleted.is_empty() || !self.store.scrub().await? {
+            return Ok(());
+        }
+        let mut db = self.store.write().await?;
+        for id in &deleted {
+            db.mark_scrubbed(*id).await?;
+        }
+        db.commit().await?;
+        deleted.iter().for_each(|id| tracing::info!(round = %id, "erased"));
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use axum::extract::State;
 use serde::Deserialize;
 use tpdm_core::primitives::merkle::is_index_set;
 use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::{Digest, RoundId};
+use tpdm_core::protocol::{Digest, QueryId, RoundId};
 
 use super::Base;
 use crate::api::{Blacklisted, RoundStatus};
@@ -29,11 +29,12 @@ pub(crate) fn routes(base: &Arc<Base>) -> Routes {
         .get("/v1/board/consistency", consistency)
         .get("/v1/board/entries", entries)
         .post("/v1/peer/rounds/{round}/rows", rows)
+        .post("/v1/peer/queries/{query}/share", share)
         .done()
 }
 
 async fn health(State(base): Own) -> Result<&'static str> {
-    base.store.read().await?.board_size().await.map(|_| "ok\n")
+    base.health().await.map(|()| "ok\n")
 }
 
 async fn rounds(State(base): Own) -> Result<Json<Vec<RoundStatus>>> {
@@ -102,4 +103,10 @@ async fn rows(State(base): Own, Path(id): Path<RoundId>, call: Peer) -> Result<V
     Code::InvalidArgument.unless(valid, "ask for one batch of rows, in ascending order")?;
     let rows = base.store.read().await?.submissions(id, &indexes).await?;
     Ok(rows.into_iter().map(|(_, message)| message).collect::<Vec<_>>().concat())
+}
+
+/// Hands the other holder's own share back to it.
+async fn share(State(base): Own, Path(id): Path<QueryId>, _: Peer) -> Result<Vec<u8>> {
+    let mut shares = base.store.read().await?.query(id).await?.shares;
+    shares[base.role.other() as usize].take().ok_or_else(super::not_ready)
 }

@@ -3,14 +3,14 @@
 //! The log names a request by its route's pattern alone. It has no address, token, id or body, so
 //! it links no account to a pseudonym.
 
-use std::net::{IpAddr, Ipv6Addr, SocketAddr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr, TcpListener};
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::Router;
 use axum::extract::{ConnectInfo, MatchedPath, Request, State};
-use axum::http::{HeaderValue, Method, Uri, header};
+use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
@@ -18,6 +18,7 @@ use tokio::sync::Semaphore;
 use tower_http::cors::CorsLayer;
 
 use super::Routes;
+use super::listener::{Listener, Seats, Tls};
 use super::metrics::{Metrics, render};
 use super::peer::PeerKey;
 use crate::holder::Base;
@@ -38,6 +39,8 @@ pub struct Gate {
     pub origins: Vec<String>,
     /// Requests per second from one address; none for no limit.
     pub rate: Option<NonZeroU32>,
+    /// The most open connections. Where addresses are rated and not a proxy's, each gets a part.
+    pub most_connections: usize,
     /// Whether a client's address is the last one in `X-Forwarded-For`.
     pub behind_proxy: bool,
     /// The site to serve, which may be empty.
@@ -68,6 +71,7 @@ impl Caller {
 }
 
 struct Guard {
+    base: Arc<Base>,
     /// With the size of its burst.
     limiter: Option<Arc<(DefaultKeyedRateLimiter<IpAddr>, NonZeroU32)>>,
     places: Semaphore,
@@ -78,7 +82,22 @@ struct Guard {
 }
 
 impl Gate {
-    pub(crate) fn guard(self, routes: Routes, base: &Arc<Base>, jobs: &Jobs) -> Result<Router> {
+    /// The usual [`Gate::most_connections`].
+    pub const MOST_CONNECTIONS: usize = 8192;
+
+    /// Starts serving `routes` on a socket.
+    pub(crate) fn open(
+        self,
+        (socket, tls): (TcpListener, Option<Tls>),
+        routes: Routes,
+        base: &Arc<Base>,
+        jobs: &Jobs,
+    ) -> Result<Listener> {
+        let seats = Seats::new(self.most_connections, self.rate.is_some() && !self.behind_proxy);
+        Listener::start(socket, tls, seats, self.guard(routes, base, jobs)?)
+    }
+
+    fn guard(self, routes: Routes, base: &Arc<Base>, jobs: &Jobs) -> Result<Router> {
         let value = |text: String| HeaderValue::try_from(text).map_err(Error::internal);
         let origins =
             self.origins.iter().chain([&self.market.center.url]).map(|url| value(origin(url)?));
@@ -91,6 +110,7 @@ impl Gate {
             Quota::per_second(rate).allow_burst(rate.saturating_mul(BURST_SECONDS))
         };
         let guard = Arc::new(Guard {
+            base: Arc::clone(base),
             limiter: self
                 .rate
                 .map(quota)
@@ -121,8 +141,23 @@ impl Gate {
     }
 }
 
+/// What an address counts as. One IPv6 subscriber has a whole /64.
+pub(super) fn subscriber(address: IpAddr) -> IpAddr {
+    match address.to_canonical() {
+        IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        address => address,
+    }
+}
+
+/// The last address in an `X-Forwarded-For`. Some proxies add the port, or brackets.
+fn last_forwarded(list: &[u8]) -> Option<IpAddr> {
+    let last = str::from_utf8(list.rsplit(|byte| *byte == b',').next()?).ok()?.trim();
+    let with_port = last.parse().map(|address: SocketAddr| address.ip());
+    with_port.or_else(|_| last.trim_matches(['[', ']']).parse()).ok()
+}
+
 impl Guard {
-    /// The address that a request counts against. One IPv6 subscriber has a whole /64.
+    /// The address that a request counts against.
     fn client(&self, request: &Request) -> Option<IpAddr> {
         let forwarded = request
             .headers()
@@ -130,14 +165,23 @@ impl Guard {
             .iter()
             .next_back()
             .filter(|_| self.behind_proxy);
-        let forwarded =
-            forwarded.and_then(|list| list.to_str().ok()?.rsplit(',').next()?.trim().parse().ok());
+        let forwarded = forwarded.and_then(|list| last_forwarded(list.as_bytes()));
         let direct =
             || request.extensions().get().map(|ConnectInfo::<SocketAddr>(address)| address.ip());
-        Some(match forwarded.or_else(direct)?.to_canonical() {
-            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
-            address => address,
-        })
+        forwarded.or_else(direct).map(subscriber)
+    }
+
+    /// A holder that is behind may say no only because it has forgotten, so that no is not final.
+    /// The exceptions are what the other holder needs to hear if it is catching up as well.
+    async fn reconsider(&self, route: &str, response: Response) -> Result<Response> {
+        let from_memory = [StatusCode::NOT_FOUND, StatusCode::CONFLICT, StatusCode::GONE];
+        let exempt =
+            ["other", "/v1/board/checkpoint", "/v1/board/entries", "/v1/peer/rounds/{round}/rows"];
+        let doubtful = from_memory.contains(&response.status()) && !exempt.contains(&route);
+        if doubtful && !self.base.is_current(&mut self.base.store.read().await?).await? {
+            return Err(self.base.behind());
+        }
+        Ok(response)
     }
 
     async fn admit(&self, route: &str, mut request: Request, next: Next) -> Result<Response> {
@@ -160,7 +204,8 @@ impl Guard {
 async fn pass(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
     let route = request.extensions().get().map_or("other", MatchedPath::as_str).to_owned();
     let began = Instant::now();
-    let mut response = guard.admit(&route, request, next).await.into_response();
+    let response = guard.admit(&route, request, next).await.into_response();
+    let mut response = guard.reconsider(&route, response).await.into_response();
     let (status, took) = (response.status().as_u16(), began.elapsed());
     guard.metrics.record(&route, status, took);
     tracing::debug!(route, status, milliseconds = took.as_millis() as u64, "request");

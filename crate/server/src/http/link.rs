@@ -29,11 +29,7 @@ impl Link {
     /// A link to the holder at `url`.
     pub fn new(holder: Holder, url: &str) -> Result<Self> {
         // It fails only if a provider is installed already.
-        #[allow(
-            deprecated,
-            reason = "ring lacks post-quantum key exchange, and so does the protocol"
-        )]
-        let _ = rustls::crypto::ring::default_provider().install_default();
+        let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
         let origin = origin(url)?;
         let mut client = Client::builder()
             .redirect(reqwest::redirect::Policy::none())

@@ -47,8 +47,8 @@ pub(super) async fn render(State(metrics): State<Arc<Metrics>>) -> Result<impl I
     registry.register("http_requests", "Requests answered", metrics.requests.clone());
     registry.register("http_request_seconds", "Time to answer a request", metrics.seconds.clone());
     let mut db = metrics.base.store.read().await?;
-    let (entries, signed) =
-        (db.board_size().await?, db.checkpoint().await?.map_or(0, |(size, _)| size));
+    let (entries, signed) = (db.board_size().await?, db.signed_size().await?);
+    let held = db.statuses().await?.iter().filter(|round| round.held).count();
     for (name, help, value) in [
         ("board_entries", "Entries on the board", entries),
         (
@@ -56,6 +56,7 @@ pub(super) async fn render(State(metrics): State<Arc<Metrics>>) -> Result<impl I
             "Entries that wait for the provider's signature",
             entries.saturating_sub(signed),
         ),
+        ("held_rounds", "Rounds that wait for the operator to resume", held as u64),
         ("open_queries", "Queries not yet answered", db.open_queries().await?.len() as u64),
         ("running_jobs", "Background jobs under way", metrics.jobs.running() as u64),
     ] {

@@ -3,6 +3,7 @@
 mod extract;
 mod gate;
 mod link;
+mod listener;
 mod metrics;
 mod peer;
 
@@ -15,6 +16,8 @@ pub use self::extract::{Body, Json, Path, Search};
 pub(crate) use self::gate::Caller;
 pub use self::gate::Gate;
 pub use self::link::{Call, Link};
+pub(crate) use self::listener::Listener;
+pub use self::listener::Tls;
 pub(crate) use self::peer::Peer;
 
 /// The most bytes in the body of most routes.

@@ -6,21 +6,19 @@ use tpdm_core::protocol::RoundId;
 use tpdm_core::protocol::market::Holder;
 
 use super::Provider;
-use crate::Result;
-use crate::holder::not_ready;
+use crate::holder::{not_ready, unless_refused};
 use crate::support::compute;
+use crate::{Code, Result};
 
 impl Provider {
     /// A round's fit, or why there is none yet.
     pub(super) async fn fit(self: &Arc<Self>, id: RoundId) -> Result<Vec<u8>> {
-        let stored = self.base.store.read().await?.fit(id).await?;
-        stored.ok_or_else(|| {
-            self.start_fit(id);
-            self.jobs
-                .last_error("fit", id)
-                .filter(|error| !error.code.is_transient())
-                .unwrap_or_else(not_ready)
-        })
+        if let Some(fit) = self.base.store.read().await?.fit(id).await? {
+            return Ok(fit);
+        }
+        let obstacle = self.obstacle("fit", &id.to_string(), id).await?;
+        self.start_fit(id);
+        Err(obstacle.unwrap_or_else(not_ready))
     }
 
     pub(super) fn start_fit(self: &Arc<Self>, id: RoundId) {
@@ -36,6 +34,15 @@ impl Provider {
         let round = base.sealed(id).await?;
         let (secrets, key, sums) =
             (base.secrets(&round).await?, base.key.clone(), base.add_up(&round).await?);
+        match base.vouch_anew(&round.entries()[2]).await {
+            // Its own signature on these sums shows that it decrypted them before the restore.
+            Err(hold) if hold.code == Code::OnHold => {
+                let kept = base.peer.post(&format!("/v1/peer/rounds/{id}/agreement"));
+                sums.verify_agreement(&unless_refused(kept).await?.unwrap_or_default())
+                    .or(Err(hold))?;
+            }
+            vouched => vouched?,
+        }
         let theirs = base
             .peer
             .post(&format!("/v1/peer/rounds/{id}/sums"))

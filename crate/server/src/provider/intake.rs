@@ -66,10 +66,12 @@ impl Inbox {
 }
 
 impl Provider {
-    /// Answers each of the submissions in a body.
-    pub(super) async fn receive(self: Arc<Self>, id: RoundId, body: &[u8]) -> Result<Vec<Answer>> {
-        let round = self.base.round(id).await?;
-        let batch = split_batch(&round, body)?;
+    /// Answers each of the submissions.
+    pub(super) async fn receive(
+        self: Arc<Self>,
+        round: Round,
+        batch: Vec<Submission>,
+    ) -> Result<Vec<Answer>> {
         Code::Malformed.unless(!batch.is_empty(), "the request holds no submission")?;
         let (mut letters, mut replies) = (Vec::new(), Vec::new());
         for submission in batch {
@@ -82,7 +84,7 @@ impl Provider {
             letters.push(Letter { submission, reply, _room: room });
             replies.push(answer);
         }
-        if self.inbox.add(id, letters) {
+        if self.inbox.add(round.id(), letters) {
             self.collect(round);
         }
         futures::future::try_join_all(replies)
@@ -148,9 +150,9 @@ impl Provider {
         new: &[&Submission],
     ) -> Result<HashMap<Key, Error>> {
         let id = round.id();
-        let list: HashSet<_> =
-            self.base.store.read().await?.resubmissions(id).await?.into_iter().collect();
-        let full = list.len() >= MOST_RESUBMISSIONS;
+        let hashes: Vec<_> = new.iter().copied().map(list_hash).collect();
+        let (len, listed) = self.base.store.read().await?.resubmitted(id, &hashes).await?;
+        let (full, list) = (len >= MOST_RESUBMISSIONS, HashSet::<_>::from_iter(listed));
         let (again, first): (Vec<_>, Vec<_>) = new
             .iter()
             .copied()

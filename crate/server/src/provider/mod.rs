@@ -11,16 +11,18 @@ use std::sync::Arc;
 
 use quick_cache::sync::Cache;
 use tpdm_core::primitives::merkle::Tree;
-use tpdm_core::protocol::QueryId;
-use tpdm_core::protocol::request::Ask;
+use tpdm_core::protocol::request::{Ask, Request};
+use tpdm_core::protocol::seal::SealedRound;
 use tpdm_core::protocol::submission::Submission;
+use tpdm_core::protocol::{QueryId, RoundId};
 use tpdm_core::roles::provider::prove_rows;
 
 pub(crate) use self::queue::Queue;
+use crate::api::RoundStatus;
 use crate::holder::Base;
 use crate::jobs::Jobs;
 use crate::support::{compute, now};
-use crate::{Code, Result};
+use crate::{Code, Error, Result};
 
 /// How long a stored submission is left to the request that brought it, before a job forwards it.
 const FORWARD_AFTER_SECONDS: u64 = 10;
@@ -41,8 +43,37 @@ impl Provider {
         Self { base, jobs, queue, inbox: intake::Inbox::new(), result_trees: Cache::new(4) }
     }
 
+    /// Compares boards with the center, and takes back what the provider has lost.
+    pub async fn recover(&self) -> Result<()> {
+        self.base.recover(async { Ok(()) }).await
+    }
+
+    /// What a job's buyer must be told: a refusal that is final, or a hold that still stands.
+    async fn obstacle(
+        &self,
+        kind: &'static str,
+        subject: &str,
+        round: RoundId,
+    ) -> Result<Option<Error>> {
+        let error = self.jobs.last_error(kind, subject).filter(|error| !error.code.is_transient());
+        if error.as_ref().is_some_and(|error| error.code == Code::OnHold) {
+            let own = self.base.store.read().await?.status(round).await?;
+            let centers: RoundStatus =
+                self.base.peer.get(&format!("/v1/rounds/{round}/status")).parse().await?;
+            if !own.held && !centers.held {
+                self.jobs.forgive(kind, subject);
+                return Ok(None);
+            }
+        }
+        Ok(error)
+    }
+
     /// Starts whatever time or an interruption has left to do.
     pub(crate) async fn tick(self: Arc<Self>, jobs: Jobs) -> Result<()> {
+        if self.base.must_recover().await? {
+            let provider = Arc::clone(&self);
+            jobs.start("recover", "", async move { provider.recover().await });
+        }
         let mut db = self.base.store.read().await?;
         let waiting = db.rounds_waiting(now() - FORWARD_AFTER_SECONDS).await?;
         let (queries, to_fit) = (db.open_queries().await?, db.rounds_to_fit().await?);
@@ -57,8 +88,7 @@ impl Provider {
     }
 
     /// Serves the holder of a ticket's key, from what is stored.
-    async fn serve(self: Arc<Self>, message: &[u8]) -> Result<Vec<u8>> {
-        let (request, round, _) = self.base.authorize(message).await?;
+    async fn serve(self: &Arc<Self>, request: Request, round: SealedRound) -> Result<Vec<u8>> {
         match (request.ask, request.query) {
             (Ask::Outcome, None) => self.fit(round.id()).await,
             (Ask::Results { indexes }, Some(query)) => self.prove_results(query, indexes).await,

@@ -14,6 +14,7 @@ use tpdm_core::roles::provider::prove_results;
 use super::Provider;
 use crate::api::{Commitment, Hex, QueryStatus, Stage};
 use crate::holder::{chunk_at, chunks, not_ready};
+use crate::store::QueryRecord;
 use crate::support::{compute, cores};
 use crate::{Code, Error, Result};
 
@@ -29,6 +30,9 @@ impl Provider {
     ) -> Result<QueryStatus> {
         let query = self.base.verify_query(round, message).await?;
         let mut db = self.base.store.write().await?;
+        if db.position_of(&query.entry()).await?.is_none() {
+            self.base.require_not_held(&mut db, round).await?;
+        }
         db.add_query(&query, Stage::Received).await?;
         let room = db.open_queries().await?.len() <= MOST_OPEN_QUERIES;
         Code::Busy.unless(
@@ -62,9 +66,13 @@ impl Provider {
 
     pub(super) async fn query_status(&self, id: QueryId) -> Result<QueryStatus> {
         let mut db = self.base.store.read().await?;
-        let record = db.query(id).await?;
-        let total = db.status(record.round).await?.contributors;
-        Ok(QueryStatus { id, stage: record.stage, done: record.done, total, error: record.error })
+        let QueryRecord { round, stage, done, mut error, .. } = db.query(id).await?;
+        let total = db.status(round).await?.contributors;
+        drop(db);
+        if error.is_none() && stage != Stage::Answered {
+            error = self.obstacle("query", &id.to_string(), round).await?;
+        }
+        Ok(QueryStatus { id, stage, done, total, error })
     }
 
     /// Gets the center's share, and adds the provider's only if its own copy of the board has the charge.
@@ -82,18 +90,20 @@ impl Provider {
         let logged = base.store.read().await?.position_of(&query.entry()).await?.is_some();
         Code::VerificationFailed
             .unless(logged, "the center has not logged the query on the board")?;
-        let (secrets, query) = (base.secrets(query.round()).await?, query.clone());
-        let shares = compute(move |_| {
-            Ok([
-                Share::from_bytes(&query, Holder::Center, &theirs)?,
-                Share::new(&query, Holder::Provider, &secrets),
-            ])
-        })
-        .await?;
+        let asked = query.clone();
+        let theirs =
+            compute(move |_| Ok(Share::from_bytes(&asked, Holder::Center, &theirs)?)).await?;
+        // A charge on the board is no proof of an earlier release: a center can post one during a hold.
+        let own = match base.earlier_share(query).await? {
+            Some(share) => share,
+            None => {
+                base.vouch_anew(&query.entry()).await?;
+                base.make_share(query).await?
+            }
+        };
         let mut db = base.store.write().await?;
-        for (holder, share) in Holder::BOTH.into_iter().zip(shares) {
-            db.save_share(id, holder, share.to_bytes()).await?;
-        }
+        db.save_share(id, Holder::Center, theirs.to_bytes()).await?;
+        db.save_share(id, Holder::Provider, own).await?;
         db.advance(id, Stage::Received, Stage::Evaluating).await?;
         db.commit().await
     }
@@ -102,18 +112,30 @@ impl Provider {
         let provider = Arc::clone(self);
         self.jobs.start("query", id, async move {
             match provider.run_query(id).await {
-                Err(error) if !error.code.is_transient() => {
-                    provider.give_up(id, &error).await.and(Err(error))
-                }
-                outcome => outcome,
+                Err(error) => Err(provider.set_back(id, error).await?),
+                answered => answered,
             }
         });
     }
 
-    pub(super) async fn give_up(&self, id: QueryId, error: &Error) -> Result<()> {
+    /// Decides what a failed step means for its query, and returns the error that stands.
+    pub(super) async fn set_back(&self, id: QueryId, error: Error) -> Result<Error> {
+        if error.code.is_transient() || error.code == Code::OnHold {
+            return Ok(error);
+        }
         let mut db = self.base.store.write().await?;
-        db.fail_query(id, error).await?;
-        db.commit().await
+        if !self.base.is_current(&mut db).await? {
+            return Ok(self.base.behind());
+        }
+        if ![Code::NotFound, Code::NotReady].contains(&error.code) {
+            db.fail_query(id, &error).await?;
+            return db.commit().await.map(|()| error);
+        }
+        // A holder has been restored, and lacks what an earlier step gave it. The steps can be repeated.
+        for stage in [Stage::Checking, Stage::Decrypting] {
+            db.advance(id, stage, Stage::Received).await?;
+        }
+        db.commit().await.map(|()| Code::Unavailable.because(error.message))
     }
 
     async fn run_query(&self, id: QueryId) -> Result<()> {

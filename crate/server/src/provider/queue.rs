@@ -12,7 +12,8 @@ use sqlx::postgres::PgPoolOptions;
 use tpdm_core::protocol::QueryId;
 
 use super::Provider;
-use crate::{Error, Result};
+use crate::api::Stage;
+use crate::{Code, Error, Result};
 
 const NAME: &str = "chunks";
 const LEASE_SECONDS: i32 = 10;
@@ -32,9 +33,15 @@ impl Queue {
     /// Connects, and installs PGMQ's schema unless it is there. No extension is needed.
     pub async fn open(url: &str) -> Result<Self> {
         let pool = PgPoolOptions::new().max_connections(2).connect(url).await?;
+        // Installing again would take a lock that waits for any reader, such as pg_dump.
+        let installed = sqlx::query_scalar("SELECT to_regclass('pgmq.q_' || $1) IS NOT NULL");
+        let installed: bool = installed.bind(NAME).fetch_one(&pool).await?;
         let queue = PGMQueueExt::new_with_pool(pool).await;
-        queue.install_sql_from_embedded().await.map_err(Error::internal)?;
-        queue.create(NAME).await.map_err(Error::internal)?;
+        if !installed {
+            let failed = |error| Error::internal(format!("the queue cannot be installed: {error}"));
+            queue.install_sql_from_embedded().await.map_err(failed)?;
+            queue.create(NAME).await.map_err(failed)?;
+        }
         Ok(Self(queue))
     }
 
@@ -55,7 +62,11 @@ impl Provider {
         queue.0.send_batch(NAME, &chunks).await.map_err(Error::internal)?;
         while !self.base.chunks_without_results(query, count).await?.is_empty() {
             tokio::time::sleep(LOOK_EVERY).await;
-            if let Some(error) = self.query_status(query).await?.error {
+            let record = self.base.store.read().await?.query(query).await?;
+            // A database that has gone back in time has lost the chunks too, so they are enqueued again.
+            let went_back = record.stage == Stage::Received;
+            Code::Unavailable.unless(!went_back, "the query has lost some of its progress")?;
+            if let Some(error) = record.error {
                 return Err(error);
             }
         }
@@ -92,7 +103,7 @@ impl Provider {
             };
             match outcome {
                 Err(error) if error.code.is_transient() => return Err(error),
-                Err(error) => self.give_up(query, &error).await?,
+                Err(error) => _ = self.set_back(query, error).await?,
                 Ok(()) => {}
             }
         }

@@ -9,6 +9,7 @@ use tpdm_core::protocol::{QueryId, RoundId};
 use super::Provider;
 use crate::Result;
 use crate::api::{Countersignature, Delivery, Hex, Info, QueryStatus};
+use crate::holder::split_batch;
 use crate::http::{Body, Caller, Json, Path, Peer, Routes};
 
 type Own = State<Arc<Provider>>;
@@ -37,8 +38,9 @@ async fn submit(
     Path(round): Path<RoundId>,
     Body(submission): Body,
 ) -> Result<Vec<u8>> {
-    Submission::from_bytes(&provider.base.round(round).await?, &submission)?;
-    provider.receive(round, &submission).await?.remove(0)
+    let round = provider.base.round(round).await?;
+    let submission = Submission::from_bytes(&round, &submission)?;
+    provider.receive(round, vec![submission]).await?.remove(0)
 }
 
 async fn submit_batch(
@@ -47,9 +49,10 @@ async fn submit_batch(
     Path(round): Path<RoundId>,
     Body(batch): Body,
 ) -> Result<Json<Vec<Delivery>>> {
-    let count = batch.len() / Submission::encoded_len(&provider.base.round(round).await?);
-    caller.charge(count.saturating_sub(1))?;
-    let answers = provider.receive(round, &batch).await?.into_iter();
+    let round = provider.base.round(round).await?;
+    caller.charge((batch.len() / Submission::encoded_len(&round)).saturating_sub(1))?;
+    let batch = split_batch(&round, &batch)?;
+    let answers = provider.receive(round, batch).await?.into_iter();
     Ok(Json(
         answers
             .map(|answer| answer.map(Hex).map_or_else(Delivery::Error, Delivery::Receipt))
@@ -79,7 +82,7 @@ async fn query_status(
 }
 
 async fn request(State(provider): Own, Body(request): Body) -> Result<Vec<u8>> {
-    provider.serve(&request).await
+    provider.base.serve(&request, |request, round, _| provider.serve(request, round)).await
 }
 
 async fn accept(State(provider): Own, Peer(proposal): Peer) -> Result<Vec<u8>> {

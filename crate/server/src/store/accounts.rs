@@ -76,6 +76,11 @@ impl Db {
         self.account_where(condition, params![round, tag]).await
     }
 
+    /// Every account's id.
+    pub async fn account_ids(&mut self) -> Result<Vec<AccountId>> {
+        self.all("SELECT id FROM accounts", params![]).await
+    }
+
     /// Creates an account. Returns false if the name is taken.
     pub async fn add_account(&mut self, id: AccountId, name: &str, password: &str) -> Result<bool> {
         self.run("DELETE FROM invitations WHERE name = $1", params![name]).await?;
@@ -97,11 +102,14 @@ impl Db {
         self.insert("tokens", vec![params![hash, account, expires_at]]).await.map(drop)
     }
 
-    /// Forgets a token, and all that have expired.
-    pub async fn remove_token(&mut self, hash: Hash, now: u64) -> Result<()> {
-        self.run("DELETE FROM tokens WHERE hash = $1 OR expires_at <= $2", params![hash, now])
-            .await
-            .map(drop)
+    /// Forgets a token.
+    pub async fn remove_token(&mut self, hash: Hash) -> Result<()> {
+        self.run("DELETE FROM tokens WHERE hash = $1", params![hash]).await.map(drop)
+    }
+
+    /// Forgets the tokens that have expired.
+    pub async fn remove_expired_tokens(&mut self, now: u64) -> Result<()> {
+        self.run("DELETE FROM tokens WHERE expires_at <= $1", params![now]).await.map(drop)
     }
 
     /// Invites a name. With `renew` an earlier invitation is voided; without, it stands and this returns false.

@@ -38,6 +38,12 @@ impl Db {
         self.all(sql, params![start]).await
     }
 
+    /// The last leaf of the board's first `size` entries, if it has them.
+    pub async fn last_leaf(&mut self, size: u64) -> Result<Option<Hash>> {
+        let Some(position) = size.checked_sub(1) else { return Ok(None) };
+        self.optional("SELECT leaf FROM board WHERE position = $1", params![position]).await
+    }
+
     /// Where an entry stands.
     pub async fn position_of(&mut self, entry: &Entry) -> Result<Option<u64>> {
         self.optional("SELECT position FROM board WHERE leaf = $1", params![entry.leaf()]).await
@@ -47,6 +53,11 @@ impl Db {
     pub async fn checkpoint(&mut self) -> Result<Option<(u64, Vec<u8>)>> {
         self.optional("SELECT size, message FROM checkpoint ORDER BY size DESC LIMIT 1", params![])
             .await
+    }
+
+    /// The number of entries that both holders have signed.
+    pub async fn signed_size(&mut self) -> Result<u64> {
+        Ok(self.checkpoint().await?.map_or(0, |(size, _)| size))
     }
 
     /// Stores a checkpoint, unless a later one is stored.

@@ -75,6 +75,18 @@ impl Db {
         self.all("SELECT hash FROM resubmissions WHERE round = $1", params![round]).await
     }
 
+    /// The length of a round's resubmit list, and those of the hashes that are on it.
+    pub async fn resubmitted(
+        &mut self,
+        round: RoundId,
+        hashes: &[Hash],
+    ) -> Result<(usize, Vec<Hash>)> {
+        let sql = "SELECT COUNT(*) FROM resubmissions WHERE round = $1";
+        let len = self.one(sql, params![round]).await?;
+        let sql = "SELECT hash FROM resubmissions WHERE round = {} AND hash IN ({})";
+        Ok((len, self.among(sql, round, if len > 0 { hashes } else { &[] }).await?))
+    }
+
     /// Charges a query. Returns false if it or its serial has been charged.
     pub async fn add_charge(
         &mut self,
@@ -90,6 +102,12 @@ impl Db {
     /// The number of queries charged to one consumer.
     pub async fn charges_of(&mut self, round: RoundId, tag: ConsumerTag) -> Result<u32> {
         self.one("SELECT COUNT(*) FROM charges WHERE round = $1 AND tag = $2", params![round, tag])
+            .await
+    }
+
+    /// Whether a query's verdict is on the board.
+    pub async fn has_verdict(&mut self, query: QueryId) -> Result<bool> {
+        self.one("SELECT COUNT(*) FROM charges WHERE query = $1 AND answered = 1", params![query])
             .await
     }
 

@@ -2,21 +2,24 @@
 
 mod accounts;
 mod board;
+mod copies;
 mod lists;
+mod location;
+mod losses;
 mod queries;
 mod rounds;
 mod rows;
 mod sql;
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::any::AnyPoolOptions;
-use sqlx::{AnyPool, AssertSqlSafe, Executor};
-use tokio::sync::Mutex;
+use sqlx::{AnyPool, Connection, Executor};
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
 pub use self::accounts::{AccountRecord, Holding};
+pub use self::location::Location;
 pub use self::queries::QueryRecord;
 pub use self::rounds::Draft;
 pub use self::sql::Db;
@@ -24,21 +27,11 @@ use self::sql::params;
 use crate::{Code, Result};
 
 /// Migration `n` takes a database from version `n` to `n + 1`. Released ones never change.
-const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
+const MIGRATIONS: [&str; 2] = [include_str!("schema-1.sql"), include_str!("schema-2.sql")];
 
-/// Where a holder's state is kept.
-#[derive(Clone)]
-pub enum Location {
-    /// An SQLite file. Unless it is `durable`, commits do not wait for the disk.
-    Sqlite {
-        /// The file.
-        path: PathBuf,
-        /// False only for markets that end with their process.
-        durable: bool,
-    },
-    /// A PostgreSQL URL, which may hold a password.
-    Postgres(String),
-}
+/// A replica that freezes in a transaction loses the writers' lock well before others stop waiting for it.
+const BEGIN_ON_POSTGRES: &str = "BEGIN; \
+    SET LOCAL idle_in_transaction_session_timeout = '15s'; SET LOCAL lock_timeout = '40s'";
 
 /// A pool of connections to one holder's database.
 #[derive(Clone)]
@@ -49,26 +42,13 @@ pub struct Store {
     writers: Arc<Mutex<()>>,
 }
 
-impl Location {
-    /// What the database driver connects to.
-    pub fn url(&self) -> String {
-        match self {
-            Self::Postgres(url) => url.clone(),
-            Self::Sqlite { path, .. } => {
-                let escape = |path: String, c: char| path.replace(c, &format!("%{:02X}", c as u8));
-                format!(
-                    "sqlite:{}?mode=rwc",
-                    "%?# ".chars().fold(path.to_string_lossy().into(), escape)
-                )
-            }
-        }
-    }
-}
-
 impl Store {
     /// Opens the database of the holder that `owner` names, and brings its schema up to date.
     pub async fn open(location: &Location, owner: &str) -> Result<Self> {
-        sqlx::any::install_default_drivers();
+        if let Some(warning) = location.warning()? {
+            tracing::warn!("{warning}");
+        }
+        location.connect().await?.close().await?;
         let settings = match location {
             Location::Postgres(_) => "SET client_min_messages = warning",
             Location::Sqlite { durable: true, .. } => {
@@ -98,8 +78,13 @@ impl Store {
         Ok(store)
     }
 
+    async fn begin(&self, turn: Option<OwnedMutexGuard<()>>) -> Result<Db> {
+        let begin = if self.is_sqlite { "BEGIN" } else { BEGIN_ON_POSTGRES };
+        Ok(Db::transaction(self.pool.begin_with(begin).await?, turn))
+    }
+
     async fn migrate(&self, owner: &str) -> Result<()> {
-        let mut db = Db::transaction(self.pool.begin().await?, None);
+        let mut db = self.begin(None).await?;
         if !self.is_sqlite {
             // Replicas that start together would otherwise race to create the tables.
             db.script("SELECT pg_advisory_xact_lock(8401)").await?;
@@ -135,25 +120,32 @@ impl Store {
 
     /// A transaction that excludes every other writer, on any replica, until it ends.
     pub async fn write(&self) -> Result<Db> {
-        let turn = Arc::clone(&self.writers).lock_owned().await;
-        let mut db = Db::transaction(self.pool.begin().await?, Some(turn));
+        let mut db = self.begin(Some(Arc::clone(&self.writers).lock_owned().await)).await?;
         db.run("UPDATE meta SET version = version", params![]).await?;
         Ok(db)
     }
 
-    /// Removes from SQLite's log the last copies of what has been deleted.
-    pub async fn scrub(&self) -> Result<()> {
-        if self.is_sqlite {
-            self.pool.execute("PRAGMA wal_checkpoint(TRUNCATE)").await?;
-        }
-        Ok(())
+    /// Writes something, and waits until it is durable.
+    pub async fn probe(&self) -> Result<()> {
+        let mut db = self.write().await?;
+        db.run("UPDATE probes SET count = count + 1", params![]).await?;
+        db.commit().await
     }
 
-    /// Writes a consistent copy of an SQLite database into an empty file, while it is in use.
-    pub async fn copy_to(&self, path: &Path) -> Result<()> {
-        let target = path.to_string_lossy().replace('\'', "''");
-        self.pool.execute(AssertSqlSafe(format!("VACUUM INTO '{target}'"))).await?;
-        Ok(())
+    /// Removes from SQLite's log the last copies of what has been deleted. Returns false if a
+    /// reader still needs the log, which SQLite reports in a row and not as an error.
+    pub async fn scrub(&self) -> Result<bool> {
+        if !self.is_sqlite {
+            return Ok(true);
+        }
+        let _turn = self.writers.lock().await;
+        let mut connection = self.pool.acquire().await?;
+        // Writers wait as long as the checkpoint does, so it gets a brief patience of its own.
+        connection.close_on_drop();
+        let mut db = Db::connection(connection);
+        db.script("PRAGMA busy_timeout = 100").await?;
+        let busy: bool = db.one("PRAGMA wal_checkpoint(TRUNCATE)", params![]).await?;
+        Ok(!busy)
     }
 
     /// Waits for the connections in use, and closes them all.

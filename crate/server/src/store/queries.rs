@@ -26,9 +26,12 @@ pub struct QueryRecord {
     pub shares: [Option<Vec<u8>>; 2],
     /// The root of its results.
     pub root: Option<Hash>,
-
     /// Why it failed.
     pub error: Option<Error>,
+}
+
+fn unknown() -> Error {
+    Code::NotFound.because("there is no such query, or its round's retention has ended")
 }
 
 impl Db {
@@ -51,8 +54,7 @@ impl Db {
 
     /// A stored query.
     pub async fn query(&mut self, id: QueryId) -> Result<QueryRecord> {
-        let message = "there is no such query, or its round's retention has ended";
-        self.find_query(id).await?.ok_or_else(|| Code::NotFound.because(message))
+        self.find_query(id).await?.ok_or_else(unknown)
     }
 
     /// A query, if it is stored.
@@ -74,17 +76,23 @@ impl Db {
         self.all("SELECT id FROM queries WHERE stage IN ($1, $2, $3, $4)", stages).await
     }
 
-    /// Stores a holder's share, unless one is stored.
-    pub async fn save_share(&mut self, id: QueryId, holder: Holder, share: Vec<u8>) -> Result<()> {
+    /// Stores a holder's share unless one is stored, and returns the one that stands.
+    pub async fn save_share(
+        &mut self,
+        id: QueryId,
+        holder: Holder,
+        share: Vec<u8>,
+    ) -> Result<Vec<u8>> {
         let sql = format!(
-            "UPDATE queries SET {0}_share = $1 WHERE id = $2 AND {0}_share IS NULL",
+            "UPDATE queries SET {0}_share = COALESCE({0}_share, $1) WHERE id = $2 RETURNING {0}_share",
             holder.name()
         );
-        self.run(&sql, params![share, id]).await.map(drop)
+        self.optional(&sql, params![share, id]).await?.ok_or_else(unknown)
     }
 
     /// Stores the root of a query's results, and refuses a second one.
     pub async fn save_root(&mut self, id: QueryId, root: Hash) -> Result<()> {
+        self.query(id).await?;
         let sql = "UPDATE queries SET root = $1 WHERE id = $2 AND (root IS NULL OR root = $1)";
         let saved = self.run(sql, params![root, id]).await? == 1;
         Code::Conflict.unless(saved, "the provider has committed to other results for this query")

@@ -22,14 +22,15 @@ pub struct Draft {
 }
 
 const STATUS: &str = "SELECT id, title, service, phase, contributors, queries, closes_at, \
-                      CASE WHEN secrets IS NULL THEN 1 ELSE 0 END FROM rounds";
+    CASE WHEN secrets IS NULL AND id NOT IN (SELECT round FROM unscrubbed) THEN 1 ELSE 0 END, \
+    (SELECT COUNT(*) FROM holds WHERE round = rounds.id) FROM rounds";
 
-type StatusRow = (RoundId, String, Service, Phase, u32, u32, u64, bool);
+type StatusRow = (RoundId, String, Service, Phase, u32, u32, u64, bool, bool);
 
 fn status(
-    (id, title, service, phase, contributors, queries, closes_at, erased): StatusRow,
+    (id, title, service, phase, contributors, queries, closes_at, erased, held): StatusRow,
 ) -> RoundStatus {
-    RoundStatus { id, title, service, phase, contributors, queries, closes_at, erased }
+    RoundStatus { id, title, service, phase, contributors, queries, closes_at, erased, held }
 }
 
 fn unknown() -> Error {
@@ -130,6 +131,12 @@ impl Db {
         Ok(secrets.flatten().map(Zeroizing::new))
     }
 
+    /// Whether this holder still has its half of a round's key.
+    pub async fn has_secrets(&mut self, id: RoundId) -> Result<bool> {
+        self.one("SELECT COUNT(*) FROM rounds WHERE id = $1 AND secrets IS NOT NULL", params![id])
+            .await
+    }
+
     /// A round's seal, if both holders have signed one.
     pub async fn seal(&mut self, id: RoundId) -> Result<Option<Vec<u8>>> {
         self.optional("SELECT seal FROM rounds WHERE id = $1", params![id])
@@ -155,6 +162,16 @@ impl Db {
         self.one("SELECT fit FROM rounds WHERE id = $1", params![id]).await
     }
 
+    /// Keeps the provider's signature on a round's sums.
+    pub async fn save_agreement(&mut self, id: RoundId, message: &[u8]) -> Result<()> {
+        self.insert("agreements", vec![params![id, message]]).await.map(drop)
+    }
+
+    /// The provider's signature on a round's sums, if it has asked for their decryption.
+    pub async fn agreement(&mut self, id: RoundId) -> Result<Option<Vec<u8>>> {
+        self.optional("SELECT message FROM agreements WHERE round = $1", params![id]).await
+    }
+
     /// Sealed rounds that sell statistics, and have none yet.
     pub async fn rounds_to_fit(&mut self) -> Result<Vec<RoundId>> {
         let sql = "SELECT id FROM rounds WHERE phase = $1 AND service <> $2 AND fit IS NULL AND secrets IS NOT NULL";
@@ -176,6 +193,7 @@ impl Db {
     }
 
     /// Deletes a round's secrets and everything that they guard. The board and receipts stay.
+    /// It counts as erased only once it has been scrubbed as well.
     pub async fn erase(&mut self, id: RoundId) -> Result<()> {
         for sql in [
             "UPDATE rounds SET secrets = NULL, fit = NULL WHERE id = $1",
@@ -185,10 +203,22 @@ impl Db {
             "DELETE FROM queries WHERE round = $1",
             "DELETE FROM submissions WHERE round = $1",
             "DELETE FROM resubmissions WHERE round = $1",
+            "DELETE FROM agreements WHERE round = $1",
+            "DELETE FROM holds WHERE round = $1",
         ] {
             self.run(sql, params![id]).await?;
         }
-        Ok(())
+        self.insert("unscrubbed", vec![params![id]]).await.map(drop)
+    }
+
+    /// The rounds whose deleted secrets may still be in the database's log.
+    pub async fn unscrubbed(&mut self) -> Result<Vec<RoundId>> {
+        self.all("SELECT round FROM unscrubbed", params![]).await
+    }
+
+    /// Notes that a round's secrets have left the log too.
+    pub async fn mark_scrubbed(&mut self, id: RoundId) -> Result<()> {
+        self.run("DELETE FROM unscrubbed WHERE round = $1", params![id]).await.map(drop)
     }
 
     /// Notes that a round is to be followed by another at `due_at`.

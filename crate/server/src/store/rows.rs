@@ -110,13 +110,13 @@ impl Db {
         self.run("DELETE FROM resubmissions WHERE round = $1", params![round]).await.map(drop)
     }
 
-    /// The listings for which this holder has no verified submission, in order.
-    pub async fn lacking(&mut self, round: RoundId) -> Result<Vec<Listing>> {
+    /// The listings from index `from` on for which this holder has no verified submission, in order.
+    pub async fn lacking(&mut self, round: RoundId, from: u32) -> Result<Vec<Listing>> {
         let sql = format!(
             "SELECT l.idx, l.pseudonym, l.digest, l.appealed FROM listings l LEFT JOIN {JOIN} \
-             WHERE l.round = $1 AND s.digest IS NULL ORDER BY l.idx"
+             WHERE l.round = $1 AND l.idx >= $2 AND s.digest IS NULL ORDER BY l.idx"
         );
-        Ok(self.all(&sql, params![round]).await?.into_iter().map(listing).collect())
+        Ok(self.all(&sql, params![round, from]).await?.into_iter().map(listing).collect())
     }
 
     /// The stored points of the rows at ascending indexes.

@@ -135,10 +135,12 @@ async fn import(operator: &Operator, names: &[String], tokens: bool, out: &Path)
 }
 
 fn of_round(round: RoundStatus) -> Output {
-    let aborted = if round.phase == Phase::Aborted {
-        "It had too few contributors, so its keys are erased.\n"
-    } else {
-        ""
+    let aborted = match (round.phase, round.erased) {
+        (Phase::Aborted, true) => "It had too few contributors, so its keys are erased.\n",
+        (Phase::Aborted, false) => {
+            "It had too few contributors. Its keys will be erased once nothing else reads the database.\n"
+        }
+        _ => "",
     };
     Output::new(json!(round), describe_rounds(&[round]) + aborted)
 }

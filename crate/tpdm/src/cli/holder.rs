@@ -1,7 +1,7 @@
 //! The commands that both operators have.
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 use tpdm_core::protocol::market::Holder;
@@ -10,12 +10,12 @@ use tpdm_server::http::Link;
 use tpdm_server::market_file::MarketFile;
 use tpdm_server::node::Node;
 use tpdm_server::pages::{NO_PAGES, Pages};
-use tpdm_server::store::Location;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::prelude::*;
 
+use super::resume::Resume;
 use super::verify::fingerprints;
-use crate::files::write_private;
+use crate::backup::{back_up, restore};
 use crate::home::Home;
 use crate::output::{self, Output};
 use crate::{Code, Error, Result};
@@ -96,6 +96,8 @@ pub enum Command {
         /// The backup
         from: PathBuf,
     },
+    /// After a restore, show the board's head, and let the held rounds release results again
+    Resume(Resume),
 }
 
 pub async fn list_rounds(link: &Link) -> Result<Output> {
@@ -114,7 +116,9 @@ pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
         vec![
             round.id.to_string()[..12].to_owned(),
             word(json!(round.service)),
-            word(json!(round.phase)) + if round.erased { ", erased" } else { "" },
+            word(json!(round.phase))
+                + if round.erased { ", erased" } else { "" }
+                + if round.held { ", held" } else { "" },
             round.contributors.to_string(),
             round.queries.to_string(),
             output::moment(round.closes_at),
@@ -128,17 +132,10 @@ pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
 }
 
 async fn serve(home: Home, listen: Option<SocketAddr>, pages: Pages) -> Result<()> {
-    let (address, mut node) =
-        (listen.unwrap_or(home.config.listen), Node::open(home.settings()?).await?);
-    let mark = home.restored_mark();
-    if mark.exists() {
-        let hint = |error: Error| {
-            error
-                .code
-                .because(format!("a restored holder must first catch up with the other: {error}"))
-        };
-        tracing::info!(entries = node.recover().await.map_err(hint)?, "caught up");
-        std::fs::remove_file(&mark).map_err(Error::file(&mark))?;
+    let (address, mut node) = (listen.unwrap_or(home.config.listen), home.wake().await?);
+    // Both holders may be starting, or restored, at once. So each listens, and tries again by itself.
+    if let Err(error) = node.recover().await {
+        tracing::warn!(%error, "the board has not been compared with the other holder's yet");
     }
     if home.role == Holder::Center && pages.0.is_empty() {
         tracing::warn!("{NO_PAGES}");
@@ -162,20 +159,6 @@ pub async fn run_until(interrupted: impl Future<Output = ()>, node: Node) -> Res
     node.stop().await?;
     tracing::info!("stopped");
     Ok(())
-}
-
-/// Copies a holder's folder. Returns whether the database is in the copy.
-async fn copy(home: &Home, to: &Path) -> Result<bool> {
-    let settings = home.settings()?;
-    let (is_sqlite, database) =
-        (matches!(settings.database, Location::Sqlite { .. }), home.copy_settings(to)?);
-    if is_sqlite {
-        let node = Node::open(settings).await?;
-        write_private(&database, [])?;
-        node.base.store.copy_to(&database).await?;
-        node.stop().await?;
-    }
-    Ok(is_sqlite)
 }
 
 impl Command {
@@ -222,7 +205,7 @@ impl Command {
             }
             Self::List => list_rounds(&folder.open(role)?.link()?).await,
             Self::Backup { to } => {
-                let whole = copy(&folder.open(role)?, &to).await?;
+                let whole = back_up(&folder.open(role)?, &to).await?;
                 let rest =
                     if whole { "" } else { " The database is PostgreSQL's: save it with pg_dump." };
                 Ok(Output::new(
@@ -231,13 +214,19 @@ impl Command {
                 ))
             }
             Self::Restore { from } => {
-                let whole = copy(&Home::open(&from, role)?, &folder.path(role)).await?;
-                let rest = if whole { "" } else { " Restore the database with pg_restore first." };
+                let whole = restore(&from, role, &folder.path(role)).await?;
+                let done = if whole {
+                    "Restored."
+                } else {
+                    "Restored the keys and settings. The database is PostgreSQL's: restore it with pg_restore."
+                };
                 let text = format!(
-                    "Restored. With the {other} running, `tpdm {own} serve` catches up and serves.{rest}"
+                    "{done} With the {other} running, `tpdm {own} serve` catches up and serves.\n\
+                     Unless its high-water mark has survived, its rounds are then held until `tpdm {own} resume`."
                 );
                 Ok(Output::new(json!({ "database": whole }), text))
             }
+            Self::Resume(resume) => resume.run(&folder.open(role)?).await,
         }
     }
 }

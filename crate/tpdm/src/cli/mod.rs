@@ -5,6 +5,7 @@ mod center;
 mod contributing;
 mod holder;
 mod provider;
+mod resume;
 mod verify;
 
 use std::process::ExitCode;

@@ -23,6 +23,9 @@ use crate::files::Draft;
 use crate::progress::Progress;
 use crate::{Code, Error, Result};
 
+/// How often a query is sent again, uncharged, because a restored holder has lost it.
+const MOST_RESENDS: usize = 3;
+
 /// What a consumer wants of a round.
 pub enum Order {
     /// The rows whose distance from a profile is below a threshold.
@@ -66,20 +69,22 @@ impl Client {
         let Kept { seed, ticket, query } = self.prepare(round, token, order).await?;
         let consumer = Consumer::new(round, SigningKey::from_seed(&seed.array()?), &ticket.0)?;
         let (id, query) = query.map(|(id, query)| (id, query.0)).unzip();
-        if let Some(query) = &query {
-            let posted = self
-                .provider
-                .post(&format!("/v1/rounds/{}/queries", round.id()))
-                .body(query.clone());
-            self.follow(&persist(posted).await?, progress).await?;
-        }
         let seller = if id.is_some() { Holder::Center } else { Holder::Provider };
         let (request, mut backoff) = (consumer.request(seller, id, Ask::Outcome), Backoff::new());
+        let attempt = async || {
+            if let Some(query) = &query {
+                let post = self.provider.post(&format!("/v1/rounds/{}/queries", round.id()));
+                self.follow(&persist(post.body(query.clone())).await?, progress).await?;
+            }
+            self.ask(seller, request.clone()).await
+        };
+        let mut resends = 0..MOST_RESENDS;
         let outcome = loop {
-            match self.ask(seller, request.clone()).await {
+            match attempt().await {
                 Err(error) if error.code == Code::NotReady => {
                     progress.set("Waiting for the result", 0, 1)
                 }
+                Err(error) if error.code == Code::NotFound && resends.next().is_some() => {}
                 outcome => break outcome?,
             }
             backoff.wait().await;
@@ -141,16 +146,15 @@ impl Client {
     async fn follow(&self, status: &[u8], progress: &Progress) -> Result<()> {
         let (mut status, mut backoff) = (parse::<QueryStatus>(status)?, Backoff::new());
         loop {
+            if let Some(error) = status.error {
+                return Err(error);
+            }
             let stage = match status.stage {
                 Stage::Received | Stage::Evaluating => "Matching on ciphertexts",
                 Stage::Checking => "The center checks the results",
                 Stage::Decrypting => "The center reads the results",
                 Stage::Answered => return Ok(()),
-                Stage::Failed => {
-                    return Err(status
-                        .error
-                        .unwrap_or_else(|| Error::internal("the query failed")));
-                }
+                Stage::Failed => return Err(Error::internal("the query failed")),
             };
             progress.set(stage, status.done as usize, status.total as usize);
             backoff.wait().await;
@@ -168,7 +172,13 @@ impl Client {
         progress: &Progress,
     ) -> Result<Report> {
         let (market, case) = (self.market, purchase.case.clone());
-        let mut audit = compute(move |rng| Ok(Audit::begin(market, case, scope, rng))).await?;
+        let key = Memory::key("verdict", &[&purchase.consumer.ticket().serial()]);
+        let pinned = self.memory.get(&key)?.map(|pin| Hex(pin).array()).transpose()?;
+        let mut audit =
+            compute(move |rng| Ok(Audit::begin(market, case, pinned, scope, rng))).await?;
+        if let (None, Some(pin)) = (pinned, audit.pin()) {
+            self.memory.put(&key, &pin)?;
+        }
         if let Some(checkpoint) = audit.checkpoint() {
             self.witness(checkpoint).await?;
         }

@@ -13,9 +13,12 @@ use tempfile::TempDir;
 use tpdm::client::{Client, Memory, Receipt};
 use tpdm::home::Home;
 use tpdm::progress::Progress;
+use tpdm_core::primitives::signing::SigningKey;
 use tpdm_core::protocol::market::Holder;
 use tpdm_core::protocol::offer::Service::Matching;
 use tpdm_core::protocol::round::Round;
+use tpdm_server::Result;
+use tpdm_server::http::Link;
 use tpdm_server::plan::Plan;
 
 use crate::scene::*;
@@ -35,6 +38,11 @@ pub fn free_address() -> SocketAddr {
     }
 }
 
+/// `TPDM_BINARY` names another build, such as an earlier release that a new test should fail on.
+pub fn binary() -> String {
+    std::env::var("TPDM_BINARY").unwrap_or(env!("CARGO_BIN_EXE_tpdm").into())
+}
+
 /// A running `tpdm`, which gets SIGKILL when this is dropped.
 pub struct Process {
     pub child: Child,
@@ -45,13 +53,7 @@ impl Process {
     pub async fn start(home: &Home, command: &[&str]) -> Self {
         // With the signal ignored, a write past the file size limit fails as on a full disk.
         let mut shell = Command::new("sh");
-        shell.args([
-            "-c",
-            "trap '' XFSZ; exec \"$@\"",
-            "sh",
-            env!("CARGO_BIN_EXE_tpdm"),
-            home.role.name(),
-        ]);
+        shell.args(["-c", "trap '' XFSZ; exec \"$@\"", "sh", &binary(), home.role.name()]);
         let mut child = shell
             .args(command)
             .args(["--log", "debug", "--dir"])
@@ -80,6 +82,19 @@ impl Process {
         self.log.lock().unwrap().clone()
     }
 
+    pub fn kill(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+
+    /// Makes every write fail that reaches past this many bytes of a file, or else none.
+    pub fn limit_files(&self, bytes: Option<u64>) {
+        let limit =
+            format!("--fsize={}:", bytes.map_or("unlimited".into(), |bytes| bytes.to_string()));
+        let set =
+            Command::new("prlimit").args(["--pid", &self.child.id().to_string(), &limit]).status();
+        assert!(set.unwrap().success());
+    }
+
     /// Where each chunk began that this process has set out to evaluate.
     pub fn evaluated(&self) -> Vec<u64> {
         let lines = self
@@ -97,7 +112,12 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
+        if std::thread::panicking() {
+            let log = self.log();
+            let notable: Vec<_> = log.lines().filter(|line| !line.contains("DEBUG")).collect();
+            eprintln!("{}\n", notable[notable.len().saturating_sub(20)..].join("\n"));
+        }
+        self.kill();
     }
 }
 
@@ -187,6 +207,30 @@ impl Cluster {
     pub async fn serve_both(&self) -> [Process; 2] {
         [self.serve(Holder::Center).await, self.serve(Holder::Provider).await]
     }
+
+    pub fn unlimited() -> Self {
+        Self::new([UNLIMITED; 2].map(String::from))
+    }
+
+    pub async fn health(&self, holder: Holder) -> Result<Vec<u8>> {
+        self.users.client.link(holder).get("/health").bytes().await
+    }
+
+    pub async fn until_healthy(&self, holder: Holder) {
+        eventually(async || self.health(holder).await.ok()).await;
+    }
+
+    /// A client that remembers nothing of what the cluster's own has done.
+    pub fn other_device(&self) -> Users {
+        let client = Client::new(&self.homes[0].market().unwrap(), Memory::fleeting()).unwrap();
+        Users { client, ..self.users.clone() }
+    }
+
+    /// A link on which a test speaks as `holder` to the other one.
+    pub fn as_holder(&self, holder: Holder) -> Link {
+        let key = SigningKey::from_seed(&self.homes[holder as usize].settings().unwrap().seed);
+        self.users.client.link(holder.other()).clone().signed_by(key)
+    }
 }
 
 pub const UNLIMITED: &str = "requests_per_second = 0\n";
@@ -197,6 +241,14 @@ pub fn real_plan() -> Plan {
 }
 
 impl Users {
+    /// Has `count` new accounts contribute `[value, 0]`.
+    pub async fn crowd(&self, round: &Round, count: usize, value: i64) -> Vec<Receipt> {
+        let tokens = self.operator.enrol_generated(count).await.unwrap().into_iter();
+        let entries: Vec<_> = tokens.map(|token| (token, decimals(&[value, 0]))).collect();
+        let receipts = self.client.contribute(round, &entries, &Progress::default()).await;
+        receipts.into_iter().map(Result::unwrap).collect()
+    }
+
     /// A sealed round of three chunks, and the indexes of the rows that are `[0, 0]`.
     pub async fn large_round(&self, plan: &Plan) -> (Round, Vec<u32>) {
         let round = self.open(plan).await;

@@ -284,10 +284,9 @@ async fn the_provider_countersigns_no_verdict_on_other_results() {
     let round = scene.sealed(&plan(Matching)).await;
     let query =
         scene.query(&round, &scene.consumer(&round, &scene.token().await).await.unwrap()).await;
-    let mut db = scene.market.nodes[1].base.store.write().await.unwrap();
-    db.add_query(&query, Stage::Answered).await.unwrap();
-    db.save_root(query.id(), [1; 32]).await.unwrap();
-    db.commit().await.unwrap();
+    // While the center cannot write, it charges nothing, and the query stays where the test puts it.
+    let _stalled = scene.market.nodes[0].base.store.write().await.unwrap();
+    let store = &scene.market.nodes[1].base.store;
     let board = scene.board().await;
     let with_root = |results| {
         let event = Event::Verdict { query: query.id(), results, answer: [0; 32] };
@@ -295,6 +294,15 @@ async fn the_provider_countersigns_no_verdict_on_other_results() {
             [board.clone(), vec![query.entry(), Entry { round: round.id(), event }]].concat(),
         )
     };
+    assert_eq!(code(with_root([1; 32]).await), Code::Conflict, "a query that it has never seen");
+    let mut db = store.write().await.unwrap();
+    db.add_query(&query, Stage::Received).await.unwrap();
+    db.commit().await.unwrap();
+    assert_eq!(code(with_root([1; 32]).await), Code::Conflict, "a query that it has only received");
+    let mut db = store.write().await.unwrap();
+    db.advance(query.id(), Stage::Received, Stage::Answered).await.unwrap();
+    db.save_root(query.id(), [1; 32]).await.unwrap();
+    db.commit().await.unwrap();
     assert_eq!(code(with_root([2; 32]).await), Code::Conflict);
     with_root([1; 32]).await.unwrap();
 }
@@ -337,5 +345,23 @@ async fn the_provider_accepts_no_terms_on_another_board_and_outlives_a_lost_draf
     center.base.append(&mut db, &[Entry::open(&round)]).await.unwrap();
     db.commit().await.unwrap();
     scene.sealed(&plan(Matching)).await;
-    assert!(scene.status(Provider, &round).await.erased);
+    eventually(async || scene.status(Provider, &round).await.erased.then_some(())).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_center_gives_the_share_that_it_has_stored() {
+    let scene = Scene::start().await;
+    let round = scene.sealed(&plan(Matching)).await;
+    let query =
+        scene.query(&round, &scene.consumer(&round, &scene.token().await).await.unwrap()).await;
+    let mut db = scene.market.nodes[0].base.store.write().await.unwrap();
+    db.add_query(&query, Stage::Evaluating).await.unwrap();
+    db.save_share(query.id(), Center, b"of an earlier build".to_vec()).await.unwrap();
+    db.commit().await.unwrap();
+    let (provider, path) =
+        (scene.as_holder(Provider), format!("/v1/peer/rounds/{}/queries", round.id()));
+    assert_eq!(
+        provider.post(&path).body(query.to_bytes()).bytes().await.unwrap(),
+        b"of an earlier build"
+    );
 }

@@ -2,16 +2,21 @@
 #![allow(clippy::unwrap_used, reason = "the helpers are test code too")]
 
 mod accountability;
+mod backups;
 mod cheats;
 mod cluster;
 mod command_line;
+mod connections;
 mod distrust;
 mod faults;
 mod lifecycle;
 mod limits;
 mod paper;
 mod postgres;
+mod postgres_faults;
 mod races;
+mod restores;
 mod routes;
 mod scene;
 mod stored;
+mod storm;

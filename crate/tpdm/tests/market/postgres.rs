@@ -1,12 +1,13 @@
 //! A real PostgreSQL on loopback: the other tests again, then replicas and workers.
 
-use std::os::unix::fs::{OpenOptionsExt, chown};
+use std::os::unix::fs::{PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 
 use tempfile::TempDir;
 use tpdm::client::{Client, Memory};
+use tpdm::home::Home;
 use tpdm::progress::Progress;
 use tpdm_core::audit::Scope;
 use tpdm_core::protocol::market::Holder;
@@ -26,7 +27,7 @@ use crate::scene::*;
 const PORT_VARIABLE: &str = "TPDM_TEST_POSTGRES_PORT";
 
 /// Debian keeps the server's programs off the PATH.
-fn program(name: &str) -> Command {
+pub fn program(name: &str) -> Command {
     let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
     let installed = versions
         .map(|version| version.path().join("bin"))
@@ -36,7 +37,7 @@ fn program(name: &str) -> Command {
 }
 
 #[track_caller]
-fn run(command: &mut Command) -> String {
+pub fn run(command: &mut Command) -> String {
     let output = command.output().expect("`make test` installs PostgreSQL");
     let [out, error] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
@@ -44,10 +45,18 @@ fn run(command: &mut Command) -> String {
     out
 }
 
-fn new_database(port: &str) -> String {
+pub fn new_database(port: &str) -> String {
     let name = format!("d{}", rand::random::<u64>());
     run(program("createdb").args(["-h", "127.0.0.1", "-p", port, "-U", "tpdm", &name]));
     format!("postgres://tpdm@127.0.0.1:{port}/{name}")
+}
+
+/// Writes the file `url`, for a holder whose settings name it.
+pub fn set_url(home: &Home, url: &str) {
+    let path = home.folder.join("url");
+    std::fs::write(&path, url)
+        .and_then(|()| std::fs::set_permissions(path, PermissionsExt::from_mode(0o600)))
+        .unwrap();
 }
 
 /// A new database, if this is the run on PostgreSQL.
@@ -55,15 +64,15 @@ pub fn chosen() -> Option<Location> {
     std::env::var(PORT_VARIABLE).ok().map(|port| Location::Postgres(new_database(&port)))
 }
 
-struct Postgres {
-    folder: TempDir,
-    port: String,
+pub struct Postgres {
+    pub folder: TempDir,
+    pub port: String,
     /// It refuses to run as root.
-    user: Option<u32>,
+    pub user: Option<u32>,
 }
 
 impl Postgres {
-    fn start() -> Self {
+    pub fn start() -> Self {
         let id =
             |arguments: &[&str]| run(Command::new("id").args(arguments)).trim().parse().unwrap();
         let user = (id(&["-u"]) == 0).then(|| id(&["-u", "postgres"]));
@@ -136,13 +145,7 @@ async fn replicas_keep_one_board_and_budget_and_a_killed_workers_chunk_is_redone
     let cluster = Cluster::new([1, 0].map(settings));
     let (mut file, mut replicas) = (cluster.homes[0].market().unwrap(), Vec::new());
     for (at, home) in cluster.homes.iter().enumerate() {
-        let mut url = std::fs::File::options()
-            .write(true)
-            .create_new(true)
-            .mode(0o600)
-            .open(home.folder.join("url"))
-            .unwrap();
-        std::io::Write::write_all(&mut url, new_database(&server.port).as_bytes()).unwrap();
+        set_url(home, &new_database(&server.port));
         let second = ["serve", "--listen", &seconds[at].to_string()];
         replicas.push(tokio::join!(cluster.serve(home.role), Process::start(home, &second)));
         relay(balancers[at], vec![home.config.listen, seconds[at]], 0.0, at as u64).await;

@@ -57,6 +57,17 @@ pub async fn eventually<T>(mut poll: impl AsyncFnMut() -> Option<T>) -> T {
     panic!("it never happened");
 }
 
+/// Does what a user does after an outage or a hold: the same again.
+pub async fn insist<T>(mut attempt: impl AsyncFnMut() -> Result<T>) -> Result<T> {
+    let unsettled =
+        |code: Code| code.is_transient() || [Code::NotReady, Code::OnHold].contains(&code);
+    eventually(async || {
+        Some(attempt().await)
+            .filter(|outcome| !outcome.as_ref().is_err_and(|error| unsettled(error.code)))
+    })
+    .await
+}
+
 /// What a test does as a market's users and as its center's operator.
 #[derive(Clone)]
 pub struct Users {

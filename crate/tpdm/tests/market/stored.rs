@@ -25,6 +25,7 @@ use tpdm_server::Code;
 use tpdm_server::market_file::MarketFile;
 use tpdm_server::store::{Location, Store};
 
+use crate::backups::tamper;
 use crate::cluster::*;
 use crate::scene::*;
 
@@ -49,6 +50,18 @@ fn copy(name: &str, into: &Path) -> PathBuf {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn both_holders_folders_and_a_clients_state() {
+    carry_on(None).await;
+}
+
+/// Its share's proof is made differently now, and results are proved against the very bytes.
+#[tokio::test(flavor = "multi_thread")]
+async fn an_answer_that_either_holder_has_since_lost() {
+    for holder in Holder::BOTH {
+        carry_on(Some(holder)).await;
+    }
+}
+
+async fn carry_on(forgetful: Option<Holder>) {
     let (folder, mut file) = (tempfile::tempdir().unwrap(), market_file());
     let addresses = [free_address(), free_address()];
     [file.center.url, file.provider.url] = addresses.map(|address| format!("http://{address}"));
@@ -56,6 +69,10 @@ async fn both_holders_folders_and_a_clients_state() {
     for holder in Holder::BOTH {
         let home = Home::open(&copy(holder.name(), folder.path()), holder).unwrap();
         fs::write(home.market_path(), file.to_json()).unwrap();
+        if forgetful == Some(holder) {
+            tamper(&home.folder, "DELETE FROM queries; DELETE FROM results; DELETE FROM distances")
+                .await;
+        }
         servers.push(
             Process::start(&home, &["serve", "--listen", &addresses[holder as usize].to_string()])
                 .await,

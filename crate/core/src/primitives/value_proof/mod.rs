@@ -25,7 +25,8 @@ use zeroize::Zeroizing;
 pub(crate) use self::batch::Batch;
 pub(crate) use self::shape::{Polynomial, Shape};
 use super::codec::{Reader, Writer};
-use super::group::{Element, G1, Scalar, hash_to_g1, random_secrets};
+use super::group::{Element, G1, Scalar, hash_to_g1};
+use super::random_bytes;
 use super::transcript::Transcript;
 use crate::{Result, Rng};
 
@@ -46,6 +47,16 @@ fn generators(count: usize) -> Arc<Vec<G1>> {
 fn commit(values: &[Scalar], blind: Scalar) -> G1 {
     let scalars = Zeroizing::new([&[blind], values].concat());
     G1::combine(&generators(scalars.len())[..scalars.len()], &scalars)
+}
+
+/// What keeps a prover's time from showing how many of her bits are set. Either way
+/// `C = Com(b + m) − Com(m)`, since a sum of multiples passes over a scalar that is zero.
+#[derive(Clone, Copy)]
+pub(crate) enum Cover {
+    /// `m` is the uniform `n`. It is for a proof that others can ask for, and time, at will.
+    Uniform,
+    /// Each `m` is 1, so that every bit costs one addition. That spares a browser a long sum.
+    Level,
 }
 
 /// One side of a list of ciphertexts.
@@ -90,37 +101,61 @@ pub(crate) struct Challenges {
 }
 
 impl<K: Element, M: Element> Statement<'_, K, M> {
-    fn draw_weights(&self, commitment: G1) -> (Transcript, Weights) {
-        let mut transcript = (self.transcript.clone())
+    fn absorbed(&self) -> Transcript {
+        (self.transcript.clone())
             .with_elements("randomness", self.randomness.weighted(&[]).0)
             .with_elements("key", self.key.weighted(&[]).0)
             .with_elements("masked", self.masked)
-            .with_elements("C", &[commitment]);
+    }
+
+    fn draw_weights(&self, absorbed: Transcript, commitment: G1) -> (Transcript, Weights) {
+        let mut transcript = absorbed.with_elements("C", &[commitment]);
         let bits = transcript.weights("bits", self.shape.bit_count());
         let ciphertexts = transcript.weights("ciphertexts", self.masked.len());
         (transcript, Weights { bits, ciphertexts })
     }
 
-    /// `randomness` holds the logarithms of the statement's own.
-    pub fn prove(&self, values: &[u64], randomness: &[Scalar], rng: &mut Rng) -> ValueProof<K, M> {
-        self.prove_bits(&self.shape.bits(values), randomness, rng)
+    /// `rho` holds the logarithms of the statement's randomness.
+    pub fn prove(
+        &self,
+        values: &[u64],
+        rho: &[Scalar],
+        cover: Cover,
+        rng: &mut Rng,
+    ) -> ValueProof<K, M> {
+        self.prove_bits(&self.shape.bits(values), rho, cover, rng)
     }
 
-    pub fn prove_bits(&self, bits: &[Scalar], rho: &[Scalar], rng: &mut Rng) -> ValueProof<K, M> {
-        let (masks, blinds) = (random_secrets(bits.len(), rng), random_secrets(4, rng));
+    fn prove_bits(
+        &self,
+        bits: &[Scalar],
+        rho: &[Scalar],
+        cover: Cover,
+        rng: &mut Rng,
+    ) -> ValueProof<K, M> {
+        let (absorbed, secrets) = (self.absorbed(), Zeroizing::new([bits, rho].concat()));
+        let nonces = absorbed.clone().nonces(&secrets, &random_bytes::<32>(rng), bits.len() + 4);
+        let (masks, blinds) = nonces.split_at(bits.len());
         let (k, k_mask, rhos) = (blinds[0], blinds[1], [blinds[2], blinds[3]]);
-        let c = commit(bits, k);
-        let (transcript, weights) = self.draw_weights(c);
+        let masked_bits = |xi: Scalar| bits.iter().zip(masks).map(|(b, n)| xi * b + n).collect();
+        let sum: Zeroizing<Vec<_>> = Zeroizing::new(masked_bits(Scalar::ONE));
+        let n = commit(masks, k_mask);
+        let c = match cover {
+            Cover::Uniform => commit(&sum, k + k_mask).minus(n),
+            Cover::Level => {
+                let raised =
+                    Zeroizing::new(bits.iter().map(|b| *b + Scalar::ONE).collect::<Vec<_>>());
+                commit(&raised, k).minus(commit(&vec![Scalar::ONE; bits.len()], Scalar::ZERO))
+            }
+        };
+        let (transcript, weights) = self.draw_weights(absorbed, c);
 
         let form = |f: &[Scalar], xi| self.shape.form(&weights, f, xi);
-        let masked_bits = |xi: Scalar| bits.iter().zip(&*masks).map(|(b, n)| xi * b + n).collect();
-        let sum: Zeroizing<Vec<_>> = Zeroizing::new(masked_bits(Scalar::ONE));
-        let c0 = form(&masks, Scalar::ZERO);
+        let c0 = form(masks, Scalar::ZERO);
         let c1 = form(&sum, Scalar::ONE) - form(bits, Scalar::ONE) - c0;
 
         let (keys, key_weights) = self.key.weighted(&weights.ciphertexts);
         let bases = [M::base(), M::combine(keys, key_weights)];
-        let n = commit(&masks, k_mask);
         let u = rhos.map(|rho| K::base().times(rho));
         let v = [[c0, rhos[0]], [c1, rhos[1]]].map(|scalars| M::combine(&bases, &scalars));
         let xi = draw_xi(transcript, n, &u, &v);
@@ -132,7 +167,7 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
     }
 
     pub fn challenges(&self, proof: &ValueProof<K, M>) -> Challenges {
-        let (transcript, weights) = self.draw_weights(proof.c);
+        let (transcript, weights) = self.draw_weights(self.absorbed(), proof.c);
         let xi = draw_xi(transcript, proof.n, &proof.u, &proof.v);
         let form = self.shape.form(&weights, &proof.f, xi);
         Challenges { weights: weights.ciphertexts, xi, form }

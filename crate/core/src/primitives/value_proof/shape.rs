@@ -1,6 +1,6 @@
 //! What a value proof is about: the values' ranges, and the polynomial in each ciphertext.
 
-use ark_ff::Field;
+use ark_ff::{AdditiveGroup, Field};
 use zeroize::Zeroizing;
 
 use super::Weights;
@@ -67,11 +67,13 @@ impl Shape {
     /// The values' bits. Those of a value out of range add up to something else.
     pub(super) fn bits(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
         let mut bits = Zeroizing::new(Vec::with_capacity(self.bit_count()));
+        // Looked up, since a conversion takes a short cut for zero.
+        let scalar = |bit: u64| [Scalar::ZERO, Scalar::ONE][bit as usize];
         for (&value, &range) in values.iter().zip(&self.ranges).filter(|(_, range)| **range > 0) {
             let last = value >> range.ilog2() != 0;
             let rest = value - u64::from(last) * last_weight(range);
-            bits.extend((0..range.ilog2()).map(|bit| Scalar::from(rest >> bit & 1)));
-            bits.push(Scalar::from(last));
+            bits.extend((0..range.ilog2()).map(|bit| scalar(rest >> bit & 1)));
+            bits.push(scalar(last.into()));
         }
         bits
     }

@@ -2,6 +2,7 @@ use rand::{SeedableRng, rngs::StdRng};
 
 use super::*;
 use crate::primitives::dlog::multiple;
+use crate::tests::{assert_distinct, assert_fresh};
 
 const RHO: u64 = 11;
 
@@ -35,7 +36,12 @@ impl Case {
     }
 
     fn prove(&self, value: u64) -> ValueProof<G1, G1> {
-        self.statement().prove(&[value], &[RHO.into()], &mut StdRng::seed_from_u64(value))
+        self.statement().prove(
+            &[value],
+            &[RHO.into()],
+            Cover::Level,
+            &mut StdRng::seed_from_u64(value),
+        )
     }
 
     fn accepts(&self, proof: &ValueProof<G1, G1>) -> bool {
@@ -58,7 +64,7 @@ fn refuses_a_bit_that_is_not_a_bit() {
     let case = Case::new(10, [50, 2500]);
     let bits = [50, 0, 0, 0].map(Scalar::from);
     let rng = &mut StdRng::seed_from_u64(1);
-    assert!(!case.accepts(&case.statement().prove_bits(&bits, &[RHO.into()], rng)));
+    assert!(!case.accepts(&case.statement().prove_bits(&bits, &[RHO.into()], Cover::Level, rng)));
 }
 
 #[test]
@@ -85,5 +91,31 @@ fn refuses_errors_that_would_cancel_between_proofs() {
             batch.add(&statement, &proof, &statement.challenges(&proof), rng);
         }
         assert!(!batch.holds());
+    }
+}
+
+/// `n`, and the points `k·G_0`, `k'·G_0`, `ρ_0·G` and `ρ_1·G`, for one who knows the value.
+fn hiding(case: &Case, value: u64, cover: Cover, seed: u64) -> (Vec<Scalar>, [G1; 4]) {
+    let (statement, bits) = (case.statement(), case.shape.bits(&[value]));
+    let proof = statement.prove(&[value], &[RHO.into()], cover, &mut StdRng::seed_from_u64(seed));
+    assert!(case.accepts(&proof));
+    let xi = statement.challenges(&proof).xi;
+    let masks: Vec<_> = proof.f.iter().zip(bits.iter()).map(|(f, b)| *f - xi * b).collect();
+    let blind = |commitment: G1, values| commitment.minus(commit(values, Scalar::ZERO));
+    let blinds = [blind(proof.c, &bits), blind(proof.n, &masks), proof.u[0], proof.u[1]];
+    (masks, blinds)
+}
+
+#[test]
+fn no_mask_or_blind_is_zero_or_repeated() {
+    let (case, other) = (Case::new(10, [6, 36]), Case::new(10, [7, 49]));
+    for cover in [Cover::Uniform, Cover::Level] {
+        // The last has the first one's generator, as on a machine restored from a snapshot.
+        let proofs = [(&case, 6, 1), (&case, 6, 2), (&other, 7, 1)]
+            .map(|(case, value, seed)| hiding(case, value, cover, seed));
+        let masks: Vec<_> = proofs.iter().flat_map(|(masks, _)| masks.clone()).collect();
+        let reused = masks.iter().flat_map(|mask| [commit(&[], *mask), G1::base().times(*mask)]);
+        assert_distinct(proofs.iter().flat_map(|(_, blinds)| *blinds).chain(reused));
+        assert_fresh(masks);
     }
 }
