@@ -7,14 +7,25 @@ MODULES := node_modules/.package-lock.json
 WASM := js/wasm/tpdm_bg.wasm
 PACKAGE := js/dist/index.js
 PAGES := www/dist/index.html
+# Version 1 of every format.
+RELEASED := ced3ca5
+export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/tpdm/bin:$(PATH)
 sources = $(shell find $(1) -type f)
 
-.PHONY: build demo package test test-rust test-wasm test-browser browser postgres lint format bench evaluation dist
+.PHONY: build library demo package test test-rust test-wasm test-browser test-released browser engines postgres \
+	lint format lab bench evaluation dist
 .DELETE_ON_ERROR:
+ifndef SIDE_BY_SIDE
 .NOTPARALLEL:
+endif
 
-build: $(PAGES)
-	cargo build --release --locked
+# Only the last step needs the pages, and making them leaves a core idle.
+build:
+	@$(MAKE) --no-print-directory -j SIDE_BY_SIDE=1 $(PAGES) library
+	cargo build --release --locked -p tpdm
+
+library:
+	cargo build --release --locked -p tpdm --lib
 
 demo: build
 	target/release/tpdm demo
@@ -26,15 +37,24 @@ test: test-rust test-wasm test-browser
 test-rust: $(PAGES) postgres
 	cargo test --release --locked --no-fail-fast
 
-test-wasm: browser
+test-wasm: engines
 	scripts/test-wasm
 
-test-browser: build browser
-	$(BIN)/playwright test
+test-browser: build engines
+	$(BIN)/playwright test --project today
+
+test-released: build
+	folder=$$(scripts/released-package $(RELEASED)) && TPDM_RELEASED=$$folder $(BIN)/playwright test --project released
 
 browser:
 	@{ command -v chromium || command -v google-chrome; } >/dev/null && command -v chromedriver >/dev/null \
 		|| scripts/system-packages chromium chromium-driver fonts-dejavu-core
+
+engines: browser
+	@{ command -v firefox-esr || command -v firefox; } >/dev/null || scripts/system-packages firefox-esr
+	@command -v WebKitWebDriver >/dev/null && command -v xvfb-run >/dev/null \
+		|| scripts/system-packages webkit2gtk-driver xvfb xauth
+	@command -v geckodriver >/dev/null || scripts/install-tool geckodriver@0.36.0
 
 postgres:
 	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null \
@@ -42,9 +62,9 @@ postgres:
 
 lint: $(PACKAGE)
 	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets -- -D warnings
-	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
+	cargo fmt --check --manifest-path crate/lab/fuzz/Cargo.toml
+	cargo clippy --locked --manifest-path crate/lab/fuzz/Cargo.toml --target-dir target -- -D warnings
 	scripts/with-wasm cargo clippy --locked -p tpdm-wasm -p tpdm-curve --lib --test browser --target wasm32-unknown-unknown -- -D warnings
 	$(BIN)/prettier --check --log-level warn .
 	$(BIN)/eslint --max-warnings 0 .
@@ -55,23 +75,34 @@ format: $(MODULES)
 	cargo fmt --all
 	$(BIN)/prettier --write --log-level warn .
 
-evaluation: build
+lab:
+	cargo build --release --locked -p tpdm-lab
+
+evaluation: lab
 	target/release/tpdm-evaluation
 
-bench: build browser
-	node bench/run.js
+bench: build lab browser
+	node crate/lab/bench/run.js
 
-dist: build
+# What is released is built by the standard tool.
+dist:
+	rm -f $(WASM)
+	$(MAKE) build BINDINGS=wasm-pack
 	scripts/dist
 
 $(MODULES): package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
 
 $(WASM): $(call sources,crate/curve/src crate/core/src crate/wasm/src) Cargo.toml Cargo.lock | $(MODULES)
-	scripts/with-wasm wasm-pack build --mode no-install --target web --profile wasm --no-opt --no-pack \
+ifeq ($(BINDINGS),wasm-pack)
+	scripts/with-wasm-pack wasm-pack build --mode no-install --target web --profile wasm --no-opt --no-pack \
 		--out-dir ../../js/wasm --out-name tpdm crate/wasm --locked
 	rm -f js/wasm/.gitignore
-	$(BIN)/wasm-opt -O2 --strip-debug --strip-producers $@ -o $@
+else
+	scripts/with-wasm cargo build --locked --profile wasm --target wasm32-unknown-unknown -p tpdm-wasm
+	cargo run --locked --profile tool -p tpdm-bindgen -- target/wasm/wasm32-unknown-unknown/wasm/tpdm_wasm.wasm js/wasm
+endif
+	$(BIN)/wasm-opt -Oz --zero-filled-memory --low-memory-unused --strip-debug --strip-producers $@ -o $@
 
 $(PACKAGE): $(WASM) $(call sources,js/src) $(MODULES)
 	rm -rf js/dist

@@ -10,6 +10,10 @@ const executablePath = ["chromium", "google-chrome"]
 export default defineConfig({
   testDir: "tests",
   testMatch: "**/*.spec.js",
+  projects: [
+    { name: "today", testIgnore: "released/**" },
+    { name: "released", testDir: "tests/released" },
+  ],
   workers: 1,
   retries: 0,
   forbidOnly: Boolean(process.env.CI),

@@ -2,40 +2,24 @@
 import { integer } from "./arguments.js";
 import { TpdmError, toError } from "./errors.js";
 import { compile, leftBehind } from "./load.js";
-import { type Operations, type Reporter, perform } from "./operations.js";
+import { type Operations, type Outside, operations, perform } from "./operations.js";
+import { type Message, Pending, settle } from "./messages.js";
 import type { LoadOptions } from "./types.js";
 
-export interface Question {
-  id: number;
-  name: keyof Operations;
-  args: unknown[];
-}
-
-export type Answer = { id: number } & (
-  { value: unknown } | { error: { code: string; message: string } } | { progress: [number, number] }
-);
-
-type Notify = Reporter["notify"];
-
-interface Waiting {
-  resolve: (value: unknown) => void;
-  reject: (error: TpdmError) => void;
-  notify: Notify;
-}
-
 const USUAL_MOST_WORKERS = 4;
+
+const nobody: Outside = () => Promise.resolve();
 
 export class Engine {
   #worker: Worker | undefined;
   #stopped: TpdmError | undefined;
-  #lastId = 0;
-  readonly #waiting = new Map<number, Waiting>();
-  /** Told of an operation's progress. */
-  notify: Notify = () => undefined;
+  readonly #pending = new Pending();
+  /** Whom each call under way asks for what it needs, by the call's id. */
+  readonly #outsides = new Map<number, Outside>();
 
   private constructor(
     readonly module: WebAssembly.Module,
-    /** The most workers that may compute at once, this one included. */
+    /** The most workers that may compute at once. */
     readonly workers: number,
   ) {}
 
@@ -50,7 +34,8 @@ export class Engine {
     const engine = new Engine(module, workers);
     try {
       if (workers > 0) engine.#spawn(script);
-      await engine.call("start", module);
+      // This thread needs the module too, since it makes the calls.
+      await Promise.all([operations.start(module), workers > 0 && engine.call("start", [module])]);
       return engine;
     } catch (cause) {
       engine.stop();
@@ -68,15 +53,15 @@ export class Engine {
     this.#worker = script
       ? new Worker(script, { type: "module" })
       : new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
-    this.#worker.onmessage = ({ data }: MessageEvent<Answer>) => {
-      const waiting = this.#waiting.get(data.id);
-      if ("progress" in data) {
-        waiting?.notify(...data.progress);
+    this.#worker.onmessage = ({ data }: MessageEvent<Message>) => {
+      if (!("name" in data)) {
+        this.#pending.settle(data);
         return;
       }
-      this.#waiting.delete(data.id);
-      if ("error" in data) waiting?.reject(toError(data.error));
-      else waiting?.resolve(data.value);
+      const outside = this.#outsides.get(data.within ?? 0) ?? nobody;
+      void settle(data.id, outside(data.name, ...data.args)).then((reply) =>
+        this.#worker?.postMessage(reply),
+      );
     };
     this.#worker.onerror = (event) => {
       event.preventDefault();
@@ -86,20 +71,22 @@ export class Engine {
 
   async call<Name extends keyof Operations>(
     name: Name,
-    ...args: Parameters<Operations[Name]>
+    args: Parameters<Operations[Name]>,
+    outside = nobody,
   ): Promise<Awaited<ReturnType<Operations[Name]>>> {
     if (this.#stopped) throw this.#stopped;
-    const [worker, notify] = [this.#worker, this.notify];
-    const value = worker
-      ? new Promise((resolve, reject) => {
-          this.#waiting.set(++this.#lastId, { resolve, reject, notify });
-          worker.postMessage({ id: this.#lastId, name, args } satisfies Question);
-        })
-      : perform(name, args, { notify });
+    const [id, value] = this.#pending.add();
+    this.#outsides.set(id, outside);
+    if (this.#worker) this.#worker.postMessage({ id, name, args } satisfies Message);
+    else {
+      void settle(id, perform(name, args, outside)).then((reply) => {
+        this.#pending.settle(reply);
+      });
+    }
     try {
       return (await value) as Awaited<ReturnType<Operations[Name]>>;
-    } catch (thrown) {
-      throw toError(thrown);
+    } finally {
+      this.#outsides.delete(id);
     }
   }
 
@@ -107,7 +94,6 @@ export class Engine {
   stop(reason = new TpdmError("aborted", "the market has been closed")): void {
     this.#stopped ??= reason;
     this.#worker?.terminate();
-    for (const { reject } of this.#waiting.values()) reject(reason);
-    this.#waiting.clear();
+    this.#pending.failAll(reason);
   }
 }

@@ -71,20 +71,9 @@ export class TpdmError extends Error {
 /** What the WASM module, a worker or a server reported, as this package's error. */
 export function toError(thrown: unknown): TpdmError {
   if (thrown instanceof TpdmError) return thrown;
-  const { code, message } = Object(thrown) as { code?: unknown; message?: unknown };
+  const { code, message, cause = thrown } = Object(thrown) as Record<string, unknown>;
   const text = typeof message === "string" ? message : String(thrown);
-  return new TpdmError(typeof code === "string" ? (code as ErrorCode) : "internal", text, { cause: thrown });
-}
-
-/** Whether it is a holder's final answer, and neither an outage nor the caller's own doing. */
-export function isRefusal(thrown: unknown): thrown is TpdmError {
-  return thrown instanceof TpdmError && !thrown.transient && thrown.code !== "aborted";
-}
-
-/** For `catch`: a refusal to give evidence becomes empty evidence, which fails the check that needs it. */
-export function emptyIfRefused(thrown: unknown): Uint8Array<ArrayBuffer> {
-  if (isRefusal(thrown)) return new Uint8Array();
-  throw thrown;
+  return new TpdmError(typeof code === "string" ? (code as ErrorCode) : "internal", text, { cause });
 }
 
 export function hasCode(thrown: unknown, code: ErrorCode): boolean {
@@ -93,26 +82,6 @@ export function hasCode(thrown: unknown, code: ErrorCode): boolean {
 
 export function checkSignal(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new TpdmError("aborted", "the call was cancelled", { cause: signal.reason });
-}
-
-/**
- * A signal that fires with another, after some milliseconds, or on `end`. `AbortSignal.any` will not
- * do: Safari has it only from 17.4, and Node 20 lets the garbage collector take its timeout.
- */
-export function linked(
-  outer: AbortSignal | undefined,
-  timeout?: number,
-): { signal: AbortSignal; end: () => void } {
-  const controller = new AbortController();
-  const end = (): void => {
-    clearTimeout(timer);
-    outer?.removeEventListener("abort", end);
-    controller.abort(outer?.reason);
-  };
-  const timer = timeout === undefined ? undefined : setTimeout(end, timeout);
-  outer?.addEventListener("abort", end);
-  if (outer?.aborted) end();
-  return { signal: controller.signal, end };
 }
 
 /** The promise's outcome, or `aborted` as soon as the signal is. */

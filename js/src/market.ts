@@ -1,11 +1,12 @@
 import * as check from "./arguments.js";
-import { audit } from "./audit.js";
-import { readBoard } from "./board.js";
-import { introductions, order } from "./buy.js";
-import { Context, pinnedKeys, report, usualStore } from "./context.js";
-import { appeal, deliver, findReceipt, sign, storedSubmission, verifySealed } from "./contribute.js";
+import { type Bytes, fromHex } from "./bytes.js";
 import { Engine } from "./engine.js";
-import { TpdmError, checkSignal, toError } from "./errors.js";
+import { TpdmError } from "./errors.js";
+import { type Context, run } from "./host.js";
+import type { Indexed } from "./operations.js";
+import { fetchMarketFile, pinnedKeys } from "./pinning.js";
+import { toResult } from "./result.js";
+import { Storage, usualStore } from "./storage.js";
 import type * as T from "./types.js";
 
 /** An account, acting in a round. */
@@ -31,15 +32,47 @@ export interface Login extends T.CallOptions {
   password: string;
 }
 
-const USUAL_PATIENCE = 30_000;
+type IndexedAccount = Omit<T.Account, "contributions" | "introductions"> & {
+  contributions: Indexed<T.Account["contributions"][number]>[];
+  introductions: Indexed<T.Introduction>[];
+};
 
-function inRound(options: InRound): [token: string, round: string] {
-  return [check.token(check.options(options).token), check.roundId(options.round)];
+const USUAL_PATIENCE = 30_000;
+/** Enough to catch a cheat on 1% of the rows 99 times in 100. */
+const USUAL_SAMPLE = 475;
+
+function numbered<I extends { index: number }>({ index, ...rest }: I): Omit<I, "index"> & { row: number } {
+  return { ...rest, row: index + 1 };
 }
 
-function message<M extends T.Submission | T.Receipt>(value: M): M {
-  const { round, bytes } = Object(value) as Partial<M>;
-  return { ...value, round: check.roundId(round), bytes: check.hex("bytes", bytes) };
+function json(value: object): Bytes {
+  return new TextEncoder().encode(JSON.stringify(value));
+}
+
+function parsed(reply: Bytes): object {
+  try {
+    const value: unknown = JSON.parse(new TextDecoder().decode(reply));
+    if (typeof value === "object" && value !== null) return value;
+  } catch {
+    // It is refused below, like any other answer that is no object.
+  }
+  throw new TpdmError("malformed", "the center's answer is not JSON");
+}
+
+/** Only what belongs to a call: the same object may hold anything else of the user's. */
+function calling(options: T.CallOptions): T.CallOptions {
+  const { signal, onProgress } = check.options(options);
+  return { signal, onProgress };
+}
+
+function inRound(options: InRound): [round: string, token: string] {
+  const token = check.token(check.options(options).token);
+  return [check.roundId(options.round), token];
+}
+
+function message(value: T.Submission | T.Receipt): [round: string, bytes: Bytes] {
+  const { round, bytes } = Object(value) as Partial<T.Submission>;
+  return [check.roundId(round), fromHex(check.hex("bytes", bytes))];
 }
 
 function purchased(value: T.Purchase): T.Purchase {
@@ -58,32 +91,6 @@ function purchased(value: T.Purchase): T.Purchase {
 function auditing(options: T.AuditOptions): T.AuditOptions {
   if (check.options(options).sample !== undefined) check.integer("sample", options.sample, 1);
   return options;
-}
-
-/** `URL.canParse`, which Safari has only from 17. */
-function isUrl(url: string | URL): boolean {
-  try {
-    return Boolean(new URL(url, (globalThis as { location?: Location }).location?.href));
-  } catch {
-    return false;
-  }
-}
-
-async function fetchMarketFile(url: string | URL, signal: AbortSignal | undefined): Promise<T.MarketFile> {
-  try {
-    const response = await fetch(url, { signal: signal ?? null });
-    if (!response.ok) throw new Error(`the server answered ${String(response.status)}`);
-    return (await response.json()) as T.MarketFile;
-  } catch (cause) {
-    checkSignal(signal);
-    // Something that is not JSON, or not a URL, will not get better.
-    const lasting = cause instanceof SyntaxError || !isUrl(url);
-    throw new TpdmError(
-      lasting ? "invalid_argument" : "unavailable",
-      `no market file could be read from ${String(url)}: ${toError(cause).message}`,
-      { cause },
-    );
-  }
 }
 
 /** One market, with both holders' keys pinned. Every method may be called again after it fails. */
@@ -109,11 +116,15 @@ export class Market {
     check.integer("patience", patience, 0);
     const file =
       typeof market === "string" || market instanceof URL ? await fetchMarketFile(market, signal) : market;
-    pinnedKeys(file);
-    return new Market(
-      structuredClone(file),
-      new Context(file, await Engine.load(options), storage, patience),
-    );
+    const keys = pinnedKeys(file);
+    const [own, engine] = [structuredClone(file), await Engine.load(options)];
+    return new Market(structuredClone(file), {
+      file: own,
+      keys,
+      engine,
+      storage: new Storage(storage, own),
+      patience,
+    });
   }
 
   /** Ends its worker. Calls under way, and later ones, fail with `aborted`. */
@@ -124,10 +135,14 @@ export class Market {
   // Accounts. Passwords go to the center alone.
 
   async #startSession(path: string, login: Login & { invitation?: string }): Promise<string> {
-    const { name, password, invitation, signal } = check.options(login);
-    const body = { name: check.text("name", name), password: check.text("password", password), invitation };
-    const { center } = this.#context;
-    return center.read<{ token: string }>(await center.once(path, { body, signal })).token;
+    const { name, password, invitation } = check.options(login);
+    const body = json({
+      name: check.text("name", name),
+      password: check.text("password", password),
+      invitation,
+    });
+    const reply = await run(this.#context, calling(login), "call", path, body, undefined, false);
+    return (parsed(reply) as { token: string }).token;
   }
 
   /** Makes an account from an invitation, and returns its token. */
@@ -142,51 +157,80 @@ export class Market {
 
   /** Makes a token worthless. */
   async signOut(token: string, options: T.CallOptions = {}): Promise<void> {
-    await this.#context.center.once("/v1/sessions/end", {
-      body: {},
-      token: check.token(token),
-      signal: check.options(options).signal,
-    });
+    await run(
+      this.#context,
+      calling(options),
+      "call",
+      "/v1/sessions/end",
+      json({}),
+      check.token(token),
+      false,
+    );
   }
 
   /** The account's contributions, credits and introductions. */
   async account(token: string, options: T.CallOptions = {}): Promise<T.Account> {
-    return this.#context.account(check.token(token), check.options(options).signal);
+    const reply = await run(
+      this.#context,
+      calling(options),
+      "call",
+      "/v1/account",
+      undefined,
+      check.token(token),
+      true,
+    );
+    const account = parsed(reply) as IndexedAccount;
+    return {
+      ...account,
+      contributions: account.contributions.map(numbered),
+      introductions: account.introductions.map(numbered),
+    };
   }
 
   // Rounds and the board.
 
   /** Every round, the newest first. */
   async rounds(options: T.CallOptions = {}): Promise<T.RoundStatus[]> {
-    return this.#context.center.json("/v1/rounds", { signal: check.options(options).signal });
+    const reply = await run(
+      this.#context,
+      calling(options),
+      "call",
+      "/v1/rounds",
+      undefined,
+      undefined,
+      true,
+    );
+    return parsed(reply) as T.RoundStatus[];
   }
 
   /** A round's terms, checked against both pinned keys. */
   async round(round: T.RoundRef, options: T.CallOptions = {}): Promise<T.Round> {
-    return structuredClone(
-      (await this.#context.round(check.roundId(round), check.options(options).signal)).terms,
-    );
+    const id = check.roundId(round);
+    return { id, ...(await run(this.#context, calling(options), "terms", id)) };
   }
 
   /** What a value of the attribute at that position (from 0) would be submitted as. */
   async preview(round: T.RoundRef, attribute: number, value: T.Value): Promise<string> {
     const args = [check.integer("attribute", attribute, 0), check.number("value", value)] as const;
-    return this.#context.engine.call("preview", await this.#context.round(check.roundId(round)), ...args);
+    return run(this.#context, {}, "preview", check.roundId(round), ...args);
   }
 
   /** The verified entries at positions `from` up to `to`; by default, all. Throws `board_rewritten` if history has changed. */
   async board(options: T.CallOptions & { from?: number; to?: number } = {}): Promise<T.Board> {
-    const { from = 0, to, signal } = check.options(options);
-    const progress = (done: number, total: number): void => {
-      report(options, "auditing", done, total);
-    };
-    return readBoard(
-      this.#context,
+    const { from = 0, to } = check.options(options);
+    const span = [
       check.integer("from", from, 0),
       to === undefined ? Infinity : check.integer("to", to, 0),
-      progress,
-      signal,
-    );
+    ] as const;
+    const all: T.BoardEntry[] = [];
+    const entries = (page: { index?: number }[]): void => {
+      for (const entry of page) {
+        const shown = entry.index === undefined ? entry : numbered({ ...entry, index: entry.index });
+        all.push({ position: from + all.length, ...shown } as T.BoardEntry);
+      }
+    };
+    const [size, root] = await run(this.#context, { ...calling(options), entries }, "board", ...span);
+    return { size, root, entries: all };
   }
 
   // Contributing.
@@ -199,27 +243,29 @@ export class Market {
 
   /** Makes and stores the account's one submission to a round. If there is one already, it returns that. */
   async sign(contribution: Contribution): Promise<T.Submission & T.Signing> {
-    return sign(
+    const who = inRound(contribution);
+    return run(
       this.#context,
-      ...inRound(contribution),
+      calling(contribution),
+      "sign",
+      ...who,
       check.numbers("values", contribution.values),
-      contribution,
     );
   }
 
   /** The submission that `sign` has stored for this account and round, if any. */
   async submission(options: InRound): Promise<T.Submission | undefined> {
-    return storedSubmission(this.#context, ...inRound(options), options.signal);
+    return run(this.#context, calling(options), "submission", ...inRound(options));
   }
 
   /** Sends a submission to the provider and, if it refuses or stalls, appeals to the center. */
   async deliver(submission: T.Submission, options: T.CallOptions = {}): Promise<T.Receipt> {
-    return deliver(this.#context, message(submission), check.options(options));
+    return numbered(await run(this.#context, calling(options), "deliver", ...message(submission), false));
   }
 
   /** Sends a submission straight to the center. */
   async appeal(submission: T.Submission, options: T.CallOptions = {}): Promise<T.Receipt> {
-    return appeal(this.#context, message(submission), check.options(options));
+    return numbered(await run(this.#context, calling(options), "deliver", ...message(submission), true));
   }
 
   /** The verified receipt of a submission, or of one of an account's contributions. */
@@ -228,17 +274,13 @@ export class Market {
     options: T.CallOptions = {},
   ): Promise<T.Receipt> {
     const { round, digest } = Object(contribution) as Partial<typeof contribution>;
-    return findReceipt(
-      this.#context,
-      check.roundId(round),
-      check.hex("digest", digest, 32),
-      check.options(options).signal,
-    );
+    const named = [check.roundId(round), check.hex("digest", digest, 32)] as const;
+    return numbered(await run(this.#context, calling(options), "receipt", ...named));
   }
 
   /** Returns if the receipt's contribution is under the round's seal, and throws if not. */
   async verifySealed(receipt: T.Receipt, options: T.CallOptions = {}): Promise<void> {
-    await verifySealed(this.#context, message(receipt), check.options(options).signal);
+    await run(this.#context, calling(options), "verifySealed", ...message(receipt));
   }
 
   // Buying.
@@ -258,23 +300,26 @@ export class Market {
   /** Gets a ticket, and encrypts and stores a query. The same query again returns the same purchase. */
   async orderMatches(query: Query): Promise<T.Purchase> {
     const who = inRound(query);
-    const wanted = {
-      profile: check.numbers("profile", query.profile),
-      threshold: check.number("threshold", query.threshold),
-    };
-    return order(this.#context, ...who, wanted, query);
+    const wanted = [
+      check.numbers("profile", query.profile),
+      check.number("threshold", query.threshold),
+    ] as const;
+    return run(this.#context, calling(query), "order", ...who, ...wanted);
   }
 
   /** Gets a ticket for a round's fit. */
   async orderFit(options: InRound): Promise<T.Purchase> {
-    return order(this.#context, ...inRound(options), undefined, options);
+    return run(this.#context, calling(options), "order", ...inRound(options), []);
   }
 
   /** Has a purchase answered, which is charged the first time only, and audits the answer. */
   async audit(purchase: T.Purchase, options: T.AuditOptions = {}): Promise<T.Audited> {
+    const { full, sample = USUAL_SAMPLE, record: recorded } = auditing(options);
     // Unlike an assignment, this passes over a frozen purchase. The storage has the pin all the same.
-    const pin = (verdict: string): void => void Reflect.set(purchase, "verdict", verdict);
-    return audit(this.#context, purchased(purchase), auditing(options), pin);
+    const pinned = (verdict: string): void => void Reflect.set(purchase, "verdict", verdict);
+    const how = [purchased(purchase), full ? 0 : sample, Boolean(recorded)] as const;
+    const [report, record] = await run(this.#context, { ...calling(options), pinned }, "audit", ...how);
+    return { ...toResult(report), ...(record && { record }) };
   }
 
   // Introductions.
@@ -286,14 +331,16 @@ export class Market {
     text: string,
     options: T.CallOptions = {},
   ): Promise<T.Introduction[]> {
-    const letter = { row: check.integer("row", row, 1), message: check.text("text", text) };
+    const letter = [check.integer("row", row, 1) - 1, check.text("text", text)] as const;
     check.demand(new TextEncoder().encode(text).length <= 1000, "a message has at most 1000 bytes");
-    return introductions(this.#context, purchased(purchase), letter, check.options(options).signal);
+    const reply = await run(this.#context, calling(options), "introduce", purchased(purchase), ...letter);
+    return (parsed(reply) as Indexed<T.Introduction>[]).map(numbered);
   }
 
   /** A purchase's introductions, with any replies. */
   async introductions(purchase: T.Purchase, options: T.CallOptions = {}): Promise<T.Introduction[]> {
-    return introductions(this.#context, purchased(purchase), undefined, check.options(options).signal);
+    const reply = await run(this.#context, calling(options), "introduce", purchased(purchase), 0);
+    return (parsed(reply) as Indexed<T.Introduction>[]).map(numbered);
   }
 
   /** Answers an introduction from `account`, or with `null` declines it. The consumer does not learn who did. */
@@ -304,11 +351,8 @@ export class Market {
     options: T.CallOptions = {},
   ): Promise<void> {
     const query = check.hex("query", (Object(introduction) as { query?: unknown }).query, 32);
-    const body = { reply: text === null ? null : check.text("text", text) };
-    await this.#context.center.bytes(`/v1/account/introductions/${query}`, {
-      body,
-      token: check.token(token),
-      signal: check.options(options).signal,
-    });
+    const body = json({ reply: text === null ? null : check.text("text", text) });
+    const path = `/v1/account/introductions/${query}`;
+    await run(this.#context, calling(options), "call", path, body, check.token(token), true);
   }
 }

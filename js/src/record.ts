@@ -1,10 +1,10 @@
 import * as check from "./arguments.js";
-import { toResult } from "./audit.js";
-import { toHex } from "./bytes.js";
-import { pinnedKeys, report } from "./context.js";
 import { Engine } from "./engine.js";
 import { TpdmError, hasCode, toError, unlessAborted } from "./errors.js";
-import type { CallOptions, CheckedRecord, LoadOptions, MarketFile } from "./types.js";
+import type { Outside } from "./operations.js";
+import { pinnedKeys } from "./pinning.js";
+import { toResult } from "./result.js";
+import type { CallOptions, CheckedRecord, LoadOptions, MarketFile, Progress } from "./types.js";
 
 /** The module's memory ends at 4 GiB. `tpdm verify` takes larger records. */
 const MOST_BYTES = 2 ** 30;
@@ -23,15 +23,17 @@ export async function verifyRecord(
   if (blob.size > MOST_BYTES)
     throw new TpdmError("too_large", "the file is over 1 GiB: check it with `tpdm verify`");
   const [engine, pinned] = [await Engine.load(options), keys !== undefined];
-  engine.notify = (done, total) => {
-    report(options, "auditing", done, total);
-  };
+  // A callback that throws must not stop the audit.
+  const outside: Outside = (_, progress) =>
+    new Promise((told) => {
+      told(options.onProgress?.(progress as Progress));
+    }).catch(() => undefined);
   try {
-    const [audited, named] = await unlessAborted(engine.call("verifyRecord", blob, keys), signal);
+    const [audited, named] = await unlessAborted(engine.call("verifyRecord", [blob, keys], outside), signal);
     return {
       ...toResult(audited),
       pinned,
-      fingerprints: { center: toHex(named.slice(0, 32)), provider: toHex(named.slice(32)) },
+      fingerprints: { center: named.slice(0, 64), provider: named.slice(64) },
     };
   } catch (thrown) {
     if (hasCode(thrown, "aborted") || hasCode(thrown, "internal")) throw thrown;

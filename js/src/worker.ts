@@ -1,22 +1,19 @@
-import type { Answer, Question } from "./engine.js";
-import { toError } from "./errors.js";
-import { perform } from "./operations.js";
+import { type Message, Pending, settle } from "./messages.js";
+import { type Operations, type Outside, perform } from "./operations.js";
 
-function answer(message: Answer): void {
-  postMessage(message);
-}
+const pending = new Pending();
 
-addEventListener("message", ({ data: { id, name, args } }: MessageEvent<Question>) => {
-  const notify = (done: number, total: number): void => {
-    answer({ id, progress: [done, total] });
+addEventListener("message", ({ data }: MessageEvent<Message>) => {
+  if (!("name" in data)) {
+    pending.settle(data);
+    return;
+  }
+  const outside: Outside = (name, ...args) => {
+    const [id, answer] = pending.add();
+    postMessage({ id, name, args, within: data.id } satisfies Message);
+    return answer;
   };
-  perform(name, args, { notify }).then(
-    (value) => {
-      answer({ id, value });
-    },
-    (thrown: unknown) => {
-      const { code, message } = toError(thrown);
-      answer({ id, error: { code, message } });
-    },
-  );
+  void settle(data.id, perform(data.name as keyof Operations, data.args, outside)).then((answer) => {
+    postMessage(answer);
+  });
 });

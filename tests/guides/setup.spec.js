@@ -19,7 +19,7 @@ for (const [version, isReplaced] of [
     for (const [name, printed] of Object.entries(tools))
       writeFileSync(join(folder, name), `#!/bin/sh\necho ${printed}\n`, { mode: 0o755 });
     const env = { ...process.env, PATH: folder + delimiter + process.env.PATH, XDG_CACHE_HOME: folder };
-    const printed = execFileSync("scripts/with-wasm", ["wasm-pack"], { env, stdio: "pipe" }).toString();
+    const printed = execFileSync("scripts/with-wasm-pack", ["wasm-pack"], { env, stdio: "pipe" }).toString();
     rmSync(folder, { recursive: true });
     expect(/cargo install .* wasm-pack@/.test(printed)).toBe(isReplaced);
   });

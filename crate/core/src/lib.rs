@@ -1,20 +1,31 @@
 //! The TPDM protocol, with no I/O, no clock and no threads. Randomness is a parameter.
 //!
-//! Three floors, each built on those below it:
+//! Each floor uses only those before it, and a test holds it to that:
 //!
 //! 1. [`primitives`]: encoding, transcript, Merkle trees, discrete logarithms, the two proofs.
-//! 2. [`protocol`]: round, credential, submission, board, seal, query, fit.
-//! 3. [`roles`]: contributor, consumer, provider and center; and the consumer's [`audit`].
+//! 2. [`market`]: keys, terms, round, board, seal, ticket.
+//! 3. [`contribution`]: credential, submission, screening, tracing; and the [`center`] that issues them.
+//! 4. [`sale`]: the consumer, her requests, and what an audit asks of anything that is sold.
+//! 5. The services, [`matching`] and [`statistics`], and their list, [`services`].
+//! 6. The [`audit`], which knows no service.
+//! 7. The [`api`]'s JSON, and the [`client`]: what a user stores, sends and concludes.
 //!
 //! `docs/protocol.md` gives every byte. All arithmetic takes variable time, as arkworks' does.
 
+pub mod api;
 pub mod audit;
+pub mod center;
+pub mod client;
+pub mod contribution;
 #[cfg(feature = "dishonest")]
 pub mod dishonest;
 mod error;
+pub mod market;
+pub mod matching;
 pub mod primitives;
-pub mod protocol;
-pub mod roles;
+pub mod sale;
+pub mod services;
+pub mod statistics;
 #[cfg(test)]
 mod tests;
 

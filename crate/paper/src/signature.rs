@@ -6,8 +6,8 @@
 
 use ark_ff::PrimeField;
 use sha1::{Digest, Sha1};
+use tpdm_core::contribution::tracing::{self, Standing};
 use tpdm_core::primitives::group::{Element, G1, Gt, Scalar};
-use tpdm_core::protocol::tracing::{self, Standing};
 
 use crate::identity::{Parameters, Pseudonym};
 

@@ -3,9 +3,9 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use tpdm_core::market::offer::Attribute;
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::moments::{Figures, Moments};
-use tpdm_core::protocol::offer::Attribute;
+use tpdm_core::statistics::moments::{Figures, Moments};
 
 use crate::fitting::Layout;
 

@@ -3,17 +3,19 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use tpdm_core::contribution::submission::Row;
+use tpdm_core::market::round::RoundSecrets;
+use tpdm_core::market::seal::SealedRound;
+use tpdm_core::matching::paired::answer::decrypt;
+use tpdm_core::matching::paired::evaluation::Evaluator;
+use tpdm_core::matching::paired::evaluation::RowResult;
+use tpdm_core::matching::paired::evaluation::verify_results;
+use tpdm_core::matching::paired::query::Query;
+use tpdm_core::matching::paired::unmasking::UnlockedQuery;
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::evaluation::RowResult;
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::round::RoundSecrets;
-use tpdm_core::protocol::seal::SealedRound;
-use tpdm_core::protocol::submission::Row;
-use tpdm_core::protocol::unmasking::UnlockedQuery;
-use tpdm_core::roles::{center, provider::Evaluator};
 
 use crate::Result;
-use crate::support::cores;
+use tpdm_native::support::cores;
 
 /// How a holder does its sums. Each call is about one chunk of a round's rows.
 pub trait Conduct: Send + Sync {
@@ -37,7 +39,7 @@ pub trait Conduct: Send + Sync {
         (span, rows): (Range<u32>, &[Row]),
         message: &[u8],
     ) -> Result<Vec<RowResult>> {
-        Ok(center::verify_results(query, root, (&span.collect::<Vec<_>>(), rows), message)?)
+        Ok(verify_results(query, root, (&span.collect::<Vec<_>>(), rows), message)?)
     }
 
     /// The center's reading of checked results.
@@ -48,10 +50,7 @@ pub trait Conduct: Send + Sync {
         results: &[RowResult],
     ) -> Result<Vec<u32>> {
         let parts = results.par_chunks(results.len().div_ceil(cores()));
-        Ok(parts
-            .map(|part| center::decrypt(query, secrets, part))
-            .collect::<Result<Vec<_>, _>>()?
-            .concat())
+        Ok(parts.map(|part| decrypt(query, secrets, part)).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     /// Either holder's sum of rows.

@@ -2,19 +2,14 @@
 //!
 //! Routes are thin, SQL lives in [`store`], and everything cryptographic is `tpdm-core`'s.
 
-pub mod api;
 pub mod center;
 pub mod conduct;
-mod error;
 pub mod holder;
 pub mod http;
 mod jobs;
-pub mod market_file;
 pub mod node;
 pub mod pages;
-pub mod plan;
 pub mod provider;
 pub mod store;
-pub mod support;
 
-pub use error::{Code, Error, Result};
+use tpdm_core::api::{Code, Error, Result};

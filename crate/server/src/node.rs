@@ -4,21 +4,22 @@ use std::net::TcpListener;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use tpdm_core::center as role;
+use tpdm_core::market::Holder;
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::signing::SigningKey;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::roles::center as role;
 use zeroize::Zeroizing;
 
 use crate::center::{self, Center};
 use crate::conduct::Conduct;
 use crate::holder::{self, Base, HighWater};
-use crate::http::{Gate, Link, Listener, Routes, Tls};
+use crate::http::{Gate, Listener, Routes, Tls};
 use crate::jobs::Jobs;
-use crate::market_file::MarketFile;
 use crate::provider::{self, Provider, Queue};
 use crate::store::{Location, Store};
 use crate::{Code, Result};
+use tpdm_native::link::Link;
+use tpdm_native::market_file::MarketFile;
 
 /// Who a holder is, and what it agrees to.
 pub struct Settings {

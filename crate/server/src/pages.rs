@@ -8,8 +8,9 @@ use axum::body::Bytes;
 use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 
-use crate::market_file::{MarketFile, origin};
+use crate::http::Refusal;
 use crate::{Code, Error, Result};
+use tpdm_native::market_file::{MarketFile, origin};
 
 /// What to tell someone whose binary was built without them.
 pub const NO_PAGES: &str = "this binary has no pages built in. Run `make build` in a checkout, and \
@@ -63,7 +64,7 @@ impl Pages {
             } else {
                 "there is no such route"
             };
-            return Code::NotFound.because(why).into_response();
+            return Refusal(Code::NotFound.because(why)).into_response();
         };
         // The bundler puts a hash of the contents into every asset's name.
         let caching = if name.starts_with("assets/") {

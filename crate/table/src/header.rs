@@ -6,7 +6,7 @@ use crate::decimal::Kind;
 use crate::error::{Error, refuse};
 use crate::grid::{Grid, Record, commonest};
 use crate::options::Delimiter;
-use crate::texts::{is_address, is_roster_label};
+use crate::roster::{is_address, is_roster_label};
 
 /// How far down a header is looked for.
 pub(crate) const TOP_ROWS: usize = 100;

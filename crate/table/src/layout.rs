@@ -5,7 +5,7 @@ use crate::error::{Error, listed, refuse};
 use crate::grid::{Grid, Record};
 use crate::header::{Shape, TOP_ROWS};
 use crate::options::{Delimiter, Options};
-use crate::texts::is_roster_label;
+use crate::roster::is_roster_label;
 
 pub(crate) struct Layout {
     pub names: Names,

@@ -25,6 +25,7 @@ mod limits;
 mod marks;
 mod numbers;
 mod options;
+mod roster;
 mod sniff;
 mod split;
 mod table;

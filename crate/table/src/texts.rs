@@ -1,26 +1,11 @@
 //! One column of a table as text: names, e-mail addresses or tokens.
 
-use crate::columns::{Names, fold};
+use crate::columns::Names;
 use crate::error::{Error, refuse};
 use crate::options::Delimiter;
+use crate::roster::is_address;
 use crate::table::Table;
 use crate::write::unguarded;
-
-/// Usual headers of a roster, without spaces and punctuation.
-const LABELS: &str = "name names fullname firstname lastname surname displayname username \
-    user users account accounts login id userid email emails emailaddress emailaddresses mail \
-    address token tokens contributor contributors participant participants member members \
-    student students person people nom nombre nome naam vorname nachname courriel correo \
-    emailadresse имя фио 姓名 名前 氏名";
-
-pub(crate) fn is_roster_label(cell: &str) -> bool {
-    let letters: String = fold(cell).chars().filter(|c| c.is_alphanumeric()).collect();
-    LABELS.split(' ').any(|label| label == letters)
-}
-
-pub(crate) fn is_address(cell: &str) -> bool {
-    cell.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
-}
 
 impl Table {
     /// Reads one column, given by name or position, as row numbers and their text.

@@ -5,7 +5,7 @@
 use std::fs::{self, File};
 use std::path::Path;
 
-use tpdm_core::protocol::market::Holder;
+use tpdm_core::market::Holder;
 use tpdm_server::node::Node;
 use tpdm_server::store::Location;
 

@@ -9,19 +9,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
+use tpdm_core::contribution::submission::{Row, Submission};
 use tpdm_core::dishonest;
+use tpdm_core::market::Holder;
+use tpdm_core::market::RoundId;
+use tpdm_core::market::entry::{Entry, Listing};
+use tpdm_core::market::offer::Service;
+use tpdm_core::market::round::{Round, RoundSecrets};
+use tpdm_core::market::seal::SealedRound;
+use tpdm_core::market::terms::Values;
+use tpdm_core::matching::paired::evaluation::RowResult;
+use tpdm_core::matching::paired::query::Query;
+use tpdm_core::matching::paired::unmasking::UnlockedQuery;
 use tpdm_core::primitives::{Hash, codec::HEADER_LEN};
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::entry::{Entry, Listing};
-use tpdm_core::protocol::evaluation::RowResult;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::round::{Round, RoundSecrets};
-use tpdm_core::protocol::seal::SealedRound;
-use tpdm_core::protocol::submission::{Row, Submission};
-use tpdm_core::protocol::terms::Values;
-use tpdm_core::protocol::unmasking::UnlockedQuery;
 use tpdm_server::conduct::{Conduct, Honest};
 use tpdm_server::holder::Base;
 
@@ -176,7 +176,7 @@ pub struct Cheats {
 
 /// Values at the top of every range, or at the bottom.
 fn extreme(round: &Round, top: bool) -> Result<Values> {
-    let pick = |attribute: &tpdm_core::protocol::offer::Attribute| {
+    let pick = |attribute: &tpdm_core::market::offer::Attribute| {
         if top { &attribute.max } else { &attribute.min }.clone()
     };
     Ok(round.terms().encode(&round.offer().attributes.iter().map(pick).collect::<Vec<_>>())?)

@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use tpdm_core::api::Hex;
+use tpdm_core::market::Holder;
 use tpdm_core::primitives::random_bytes;
 use tpdm_core::primitives::signing::SigningKey;
-use tpdm_core::protocol::market::Holder;
-use tpdm_server::api::Hex;
+use tpdm_native::link::Link;
+use tpdm_native::market_file::{Address, MarketFile, require_safe};
+use tpdm_native::support::{hash, new_token};
 use tpdm_server::conduct::Honest;
-use tpdm_server::http::{Gate, Link, Tls};
-use tpdm_server::market_file::{Address, MarketFile, require_safe};
+use tpdm_server::http::{Gate, Tls};
 use tpdm_server::node::{Node, Settings};
 use tpdm_server::pages::Pages;
 use tpdm_server::store::Location;
-use tpdm_server::support::{hash, new_token};
 use zeroize::Zeroizing;
 
 use crate::client::Operator;

@@ -12,9 +12,10 @@ pub mod home;
 pub mod local;
 mod output;
 pub mod progress;
+mod signals;
 mod simulate;
 
-use tpdm_server::{Code, Error, Result};
+use tpdm_core::api::{Code, Error, Result};
 
 /// Makes an error of a table that cannot be read.
 fn bad_table(error: tpdm_table::Error) -> Error {

@@ -4,9 +4,9 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 use std::sync::Arc;
 
-use tpdm_core::protocol::market::Holder;
+use tpdm_core::market::Holder;
+use tpdm_native::market_file::MarketFile;
 use tpdm_server::http::{Gate, Routes};
-use tpdm_server::market_file::MarketFile;
 use tpdm_server::node::{Node, Settings};
 use tpdm_server::pages::Pages;
 use tpdm_server::store::Location;

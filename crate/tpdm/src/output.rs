@@ -4,9 +4,10 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 
 use serde_json::{Value, json};
+use tpdm_core::api::RoundStatus;
 use tpdm_core::audit::{Report, Status};
-use tpdm_core::protocol::moments::Figures;
-use tpdm_core::protocol::offer::Attribute;
+use tpdm_core::market::offer::Attribute;
+use tpdm_core::statistics::moments::Figures;
 
 /// A command's result, in both forms.
 pub struct Output {
@@ -197,4 +198,25 @@ fn conclusion(report: &Report) -> String {
          it {:.1}% of the time; it can miss a single hidden match.\n",
         (1000.0 * (1.0 - 0.99f64.powi(sampled as i32))).floor().min(999.0) / 10.0
     )
+}
+
+pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
+    let word = |name: serde_json::Value| name.as_str().unwrap_or_default().to_owned();
+    let line = |round: &RoundStatus| {
+        vec![
+            round.id.to_string()[..12].to_owned(),
+            word(json!(round.service)),
+            word(json!(round.phase))
+                + if round.erased { ", erased" } else { "" }
+                + if round.held { ", held" } else { "" },
+            round.contributors.to_string(),
+            round.queries.to_string(),
+            moment(round.closes_at),
+            round.title.clone(),
+        ]
+    };
+    let header = ["id", "service", "phase", "contributors", "queries", "closes by", "title"]
+        .map(String::from)
+        .to_vec();
+    table(&[header].into_iter().chain(rounds.iter().map(line)).collect::<Vec<_>>())
 }

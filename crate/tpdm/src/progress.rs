@@ -1,18 +1,20 @@
 //! Progress on standard error: a bar on a terminal, and one line for each stage elsewhere.
 
 use std::io::IsTerminal;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Shows how far the current stage has got. The default shows nothing.
-#[derive(Default)]
-pub struct Progress(Option<Mutex<Option<(&'static str, ProgressBar)>>>);
+#[derive(Clone, Default)]
+pub struct Progress(Option<Arc<Mutex<Option<Stage>>>>);
+
+type Stage = (&'static str, ProgressBar);
 
 impl Progress {
     /// Progress that people see.
     pub fn shown() -> Self {
-        Self(Some(Mutex::default()))
+        Self(Some(Arc::default()))
     }
 
     /// Notes that `done` of `total` things are through a stage.

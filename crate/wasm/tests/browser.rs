@@ -1,23 +1,26 @@
 //! The bindings in a browser, against holders in memory.
 #![cfg(target_arch = "wasm32")]
 
-use js_sys::{Array, Function, Reflect, Uint8Array};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use js_sys::{Array, Function, Promise, Reflect, Uint8Array};
 use rand_core::UnwrapErr;
-use tpdm_core::audit::Case;
-use tpdm_core::dishonest::{Sale, Sandbox, invented_result, offer};
+use tpdm_core::contribution::submission::{Row, Submission};
+use tpdm_core::dishonest::{Sandbox, invented_result, offer};
+use tpdm_core::market::board::prove_consistency;
+use tpdm_core::market::offer::Service;
+use tpdm_core::market::{AccountId, Holder};
+use tpdm_core::matching::paired::query::Query;
 use tpdm_core::primitives::signing::PublicKey;
-use tpdm_core::protocol::AccountId;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::submission::{Row, Submission};
-use tpdm_wasm::{Audit, Round, public_key, verify_record};
-use wasm_bindgen::JsValue;
+use tpdm_core::sale::request::{Ask, Request};
+use tpdm_wasm::{Client, Examiner, verify_record};
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
 use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
 
 wasm_bindgen_test_configure!(run_in_browser);
-
-const SEED: [u8; 32] = [7; 32];
 
 fn texts(values: [&str; 2]) -> Vec<String> {
     values.map(String::from).to_vec()
@@ -31,98 +34,173 @@ fn at(value: &JsValue, path: &str) -> String {
     js_sys::JSON::stringify(&value).expect("JSON").into()
 }
 
-/// A sealed round whose three rows came through the bindings, and a ticket for it.
-struct Scene {
+/// Both holders, the storage and a helper worker, in the package's place.
+struct World {
     market: Sandbox,
-    round: Round,
-    ticket: Vec<u8>,
+    items: HashMap<String, JsValue>,
+    outcome: Vec<u8>,
+    helper: Option<Examiner>,
+    invents: bool,
+    spoils_credentials: bool,
+}
+
+impl World {
+    fn answer(&mut self, holder: Holder, path: &str, body: &[u8], token: &str) -> Vec<u8> {
+        let market = &mut self.market;
+        match path.rsplit('/').next().expect("a path") {
+            "account" => format!(r#"{{"name":"{token}"}}"#).into(),
+            "credentials" => {
+                market.credential().to_bytes()[usize::from(self.spoils_credentials)..].to_vec()
+            }
+            "submissions" => {
+                market.admit(Submission::from_bytes(&market.round, body).expect("a submission"))
+            }
+            "seal" => market.sealed().seal_bytes(),
+            "tickets" => {
+                let key = PublicKey::from_bytes(body).expect("a key");
+                market
+                    .center
+                    .ticket(market.round.id(), &AccountId([1; 32]), key, &mut *market.rng)
+                    .to_bytes()
+            }
+            "queries" => {
+                let query = Query::from_bytes(&market.sealed(), body, &mut *market.rng)
+                    .expect("a valid query");
+                let (id, mut sale) = (query.id(), market.evaluate(query));
+                if self.invents {
+                    sale.results[1] = invented_result(&market.round, 50, &mut *market.rng);
+                }
+                self.outcome = market.post(sale).outcome;
+                format!(r#"{{"id":"{id}","stage":"answered","done":0,"total":3,"error":null}}"#)
+                    .into()
+            }
+            "requests" => match Request::from_bytes(market.round.market(), holder, body)
+                .expect("a request")
+                .ask
+            {
+                Ask::Outcome => self.outcome.clone(),
+                _ => market.reply(holder, body),
+            },
+            last => match last
+                .strip_prefix("consistency?from=")
+                .and_then(|span| span.split_once("&to="))
+            {
+                Some((from, to)) => prove_consistency(
+                    &market.board_tree(),
+                    from.parse().expect("a size"),
+                    to.parse().expect("a size"),
+                ),
+                None => market.round.to_bytes(),
+            },
+        }
+    }
+
+    fn serve(&mut self, call: &Array) -> JsValue {
+        let text = |at| call.get(at).as_string().unwrap_or_default();
+        let bytes = |at| call.get(at).dyn_ref().map_or(Vec::new(), Uint8Array::to_vec);
+        match text(0).as_str() {
+            "send" => {
+                let holder = if text(1) == "center" { Holder::Center } else { Holder::Provider };
+                return Uint8Array::from(&self.answer(holder, &text(2), &bytes(3), &text(4))[..])
+                    .into();
+            }
+            "get" => return self.items.get(&text(1)).cloned().into(),
+            "set" => _ = self.items.insert(text(1), call.get(2)),
+            "hire" => self.helper = Some(Examiner::new(&bytes(2)).expect("a record's head")),
+            "examine" => {
+                let replies =
+                    Array::from(&call.get(2)).iter().map(JsCast::unchecked_into).collect();
+                let step = call.get(1).as_f64().expect("a step") as usize;
+                return self.helper.as_ref().expect("a helper").examine(step, replies);
+            }
+            _ => {}
+        }
+        JsValue::UNDEFINED
+    }
+}
+
+/// A sealed round whose three rows came through the bindings.
+struct Scene {
+    world: Rc<RefCell<World>>,
+    outside: Function,
+    round: String,
 }
 
 impl Scene {
-    fn new(service: Service) -> Result<Self, JsValue> {
-        let mut market =
+    async fn new(service: Service) -> Result<Self, JsValue> {
+        let market =
             Sandbox::open(offer(service, &[10, 10]), Box::new(UnwrapErr(getrandom::SysRng)));
-        let round = Round::new(&market.round.market().to_bytes(), &market.round.to_bytes())?;
-        for values in [["5", "5"], ["0", "10"], [" 6,0", "4"]] {
-            let bytes = round.contribute(&market.credential().to_bytes(), texts(values))?;
-            let receipt =
-                market.admit(Submission::from_bytes(&market.round, &bytes).expect("a submission"));
-            let verified = round.verify_receipt(&receipt, Some(bytes))?;
-            assert_eq!(at(&verified, "0.index"), (market.rows.len() - 1).to_string());
+        let round = market.round.id().to_string();
+        let (items, outcome, helper, invents, spoils_credentials) = Default::default();
+        let world = Rc::new(RefCell::new(World {
+            market,
+            items,
+            outcome,
+            helper,
+            invents,
+            spoils_credentials,
+        }));
+        let served = Rc::clone(&world);
+        let serve = Closure::<dyn Fn(Array) -> Promise>::new(move |call: Array| {
+            Promise::resolve(&served.borrow_mut().serve(&call))
+        });
+        let gather = Function::new_with_args("serve", "return (...call) => serve(call)");
+        let outside = gather.call1(&JsValue::NULL, &serve.into_js_value())?.unchecked_into();
+        let scene = Self { world, outside, round };
+        for (index, values) in [["5", "5"], ["0", "10"], [" 6,0", "4"]].into_iter().enumerate() {
+            let signed =
+                scene.client().sign(scene.round.clone(), index.to_string(), texts(values)).await?;
+            let bytes = hex::decode(at(&signed, "bytes").trim_matches('"')).expect("hexadecimal");
+            let receipt = scene.client().deliver(scene.round.clone(), bytes, false).await?;
+            assert_eq!(at(&receipt, "index"), index.to_string());
         }
-        market.seal();
-        let key = PublicKey::from_bytes(&public_key(&SEED)?).expect("a key");
-        let ticket = market
-            .center
-            .ticket(market.round.id(), &AccountId([1; 32]), key, &mut *market.rng)
-            .to_bytes();
-        Ok(Self { market, round, ticket })
+        scene.world.borrow_mut().market.seal();
+        Ok(scene)
     }
 
-    fn sell_matches(
-        &mut self,
-        cheat: impl FnOnce(&mut Sandbox, &mut Sale),
-    ) -> Result<Case, JsValue> {
-        let sealed = self.market.sealed();
-        let query =
-            self.round.query(&sealed.seal_bytes(), &SEED, &self.ticket, texts(["5", "5"]), "2")?;
-        let bytes = Uint8Array::new(&Array::from(&query).get(1)).to_vec();
-        let query =
-            Query::from_bytes(&sealed, &bytes, &mut *self.market.rng).expect("a valid query");
-        let mut sale = self.market.evaluate(query);
-        cheat(&mut self.market, &mut sale);
-        Ok(self.market.post(sale))
+    fn client(&self) -> Client {
+        let keys = self.world.borrow().market.round.market().to_bytes();
+        Client::new(&keys, 0, 2, self.outside.clone()).expect("two keys")
     }
 
     /// Audits all rows as a pool of workers would, and returns the report and the record.
-    fn audit(
-        &mut self,
-        Case { seal, query, outcome, .. }: Case,
-    ) -> Result<(JsValue, Vec<u8>), JsValue> {
-        let mut audit = Audit::new(&self.round, &SEED, &self.ticket, seal, query, outcome, &[], 0)?;
-        let mut record = audit.record_head();
-        let helper = Audit::reopen(&record)?;
-        for step in 0..audit.steps() {
-            let mut replies = Vec::new();
-            for request in audit.requests(step, &self.round, &SEED, &self.ticket)? {
-                let request = Array::from(&request);
-                let holder =
-                    if request.get(0) == "center" { Holder::Center } else { Holder::Provider };
-                let reply = self.market.reply(holder, &Uint8Array::new(&request.get(1)).to_vec());
-                record.extend(Audit::frame(&reply));
-                replies.push(Uint8Array::from(&reply[..]));
-            }
-            audit.absorb(helper.examine(step, replies)?)?;
-        }
-        Ok((audit.report()?, record))
+    async fn buy(&self, threshold: Option<&str>) -> Result<(JsValue, Vec<u8>), JsValue> {
+        let (profile, threshold) = (texts(["5", "5"]), threshold.map(String::from));
+        let purchase =
+            self.client().order(self.round.clone(), "buyer".into(), profile, threshold).await?;
+        let audited = self.client().audit(purchase, 0, true).await?;
+        assert!(self.world.borrow().helper.is_some());
+        let record =
+            JsFuture::from(audited.get(1).unchecked_into::<web_sys::Blob>().array_buffer()).await?;
+        Ok((audited.get(0), Uint8Array::new(&record).to_vec()))
     }
 }
 
 #[wasm_bindgen_test]
-fn contributes_queries_and_verifies() -> Result<(), JsValue> {
-    let mut scene = Scene::new(Service::Matching)?;
-    let case = scene.sell_matches(|_, _| ())?;
-    let (report, record) = scene.audit(case)?;
+async fn contributes_queries_and_verifies() -> Result<(), JsValue> {
+    let (report, record) = Scene::new(Service::Matching).await?.buy(Some("2")).await?;
     assert_eq!([at(&report, "verified"), at(&report, "claim.matches")], ["true", "[0,2]"]);
-    assert_eq!(at(&verify_record(&record, None, &Function::default())?, "0.verified"), "true");
+    assert_eq!(at(&verify_record(&record, None, Function::default())?, "0.verified"), "true");
     Ok(())
 }
 
 #[wasm_bindgen_test]
-fn catches_an_invented_result() -> Result<(), JsValue> {
-    let mut scene = Scene::new(Service::Matching)?;
-    let case = scene.sell_matches(|market, sale| {
-        sale.results[1] = invented_result(&market.round, 50, &mut *market.rng)
-    })?;
-    assert_eq!(at(&scene.audit(case)?.0, "failure.check"), "\"evaluation\"");
+async fn catches_an_invented_result() -> Result<(), JsValue> {
+    let scene = Scene::new(Service::Matching).await?;
+    scene.world.borrow_mut().invents = true;
+    assert_eq!(at(&scene.buy(Some("2")).await?.0, "failure.check"), "\"evaluation\"");
     Ok(())
 }
 
 #[wasm_bindgen_test]
-fn verifies_a_fit() -> Result<(), JsValue> {
-    let mut scene = Scene::new(Service::Fitting)?;
-    let fit = scene.market.fit(Row::sum(&scene.market.round, &scene.market.points()));
-    let (report, _) = scene.audit(scene.market.sell(&fit))?;
+async fn verifies_a_fit() -> Result<(), JsValue> {
+    let scene = Scene::new(Service::Fitting).await?;
+    {
+        let World { market, outcome, .. } = &mut *scene.world.borrow_mut();
+        let fit = market.fit(Row::sum(&market.round, &market.points()));
+        *outcome = market.sell(&fit).outcome;
+    }
+    let (report, _) = scene.buy(None).await?;
     assert_eq!(
         [at(&report, "verified"), at(&report, "claim.moments.exact.mean")],
         ["true", r#"["11/3","19/3"]"#]
@@ -131,16 +209,17 @@ fn verifies_a_fit() -> Result<(), JsValue> {
 }
 
 #[wasm_bindgen_test]
-fn bad_input_throws_a_coded_error_and_leaves_the_round_usable() -> Result<(), JsValue> {
-    let Scene { round, mut market, .. } = Scene::new(Service::Matching)?;
-    let credential = market.credential().to_bytes();
-    let code = |credential: &[u8], values| {
-        at(&round.contribute(credential, values).expect_err("a refusal").into(), "code")
+async fn bad_input_throws_a_coded_error_and_leaves_the_round_usable() -> Result<(), JsValue> {
+    let scene = Scene::new(Service::Matching).await?;
+    let code = async |values| {
+        let signed = scene.client().sign(scene.round.clone(), "careless".into(), values).await;
+        at(&signed.expect_err("a refusal").into(), "code")
     };
-    assert_eq!(code(&credential, texts(["5", "11"])), "\"out_of_range\"");
-    assert_eq!(code(&credential, vec!["5".into()]), "\"wrong_value_count\"");
-    assert_eq!(code(&credential, texts(["5", "five"])), "\"invalid_argument\"");
-    assert_eq!(code(&credential[1..], texts(["5", "5"])), "\"malformed\"");
-    assert_eq!(round.preview(0, "2,5")?, "3");
+    assert_eq!(code(texts(["5", "11"])).await, "\"out_of_range\"");
+    assert_eq!(code(vec!["5".into()]).await, "\"wrong_value_count\"");
+    assert_eq!(code(texts(["5", "five"])).await, "\"invalid_argument\"");
+    scene.world.borrow_mut().spoils_credentials = true;
+    assert_eq!(code(texts(["5", "5"])).await, "\"malformed\"");
+    assert_eq!(scene.client().preview(scene.round.clone(), 0, "2,5".into()).await?, "3");
     Ok(())
 }

@@ -1,55 +1,13 @@
-// One round's lists, each paged and searchable.
+// One round's lists.
 import type { Market, Round } from "tpdm";
+import { SERVICES } from "../service/all";
 import { resubmissions } from "../site/holders";
 import { later } from "../ui/activity";
-import { type Child, fill, h } from "../ui/dom";
+import { type Child, h } from "../ui/dom";
 import { count, counted } from "../ui/format";
-import { paged } from "../ui/pager";
-import { badge, codes, disclosure, empty, field, hint, shortCode, table } from "../ui/parts";
+import { badge, shortCode } from "../ui/parts";
 import type { RoundHistory } from "./history";
-
-const PER_PAGE = 20;
-
-interface List<T> {
-  title: string;
-  about: string;
-  items: readonly T[];
-  headings: string[];
-  cells: (item: T) => Child[];
-  /** The code that a search looks at. */
-  code: (item: T) => string;
-}
-
-function contents<T>({ title, about, items, headings, cells, code }: List<T>): Child {
-  const [search, found] = [
-    h("input", { type: "search", spellcheck: "false", autocomplete: "off" }),
-    h("div"),
-  ];
-  const show = (): void => {
-    const start = search.value.trim().toLowerCase().replace("…", "");
-    const shown = items.filter((item) => code(item).startsWith(start));
-    const none = items.length === 0 ? "This list is empty." : "No code begins that way.";
-    fill(
-      found,
-      shown.length === 0
-        ? empty(none)
-        : paged(shown, (page) => table(title, headings, page.map(cells)), PER_PAGE),
-    );
-  };
-  search.addEventListener("input", show);
-  show();
-  return [hint(about), items.length > PER_PAGE && field("Find by the start of a code", search), found];
-}
-
-function fold(title: string, size: string | undefined, body: Child): HTMLElement {
-  const element = disclosure([h("h2", {}, title), size && badge("neutral", size)], body);
-  element.classList.add("card", "fold");
-  return element;
-}
-
-function list<T>(described: List<T>): HTMLElement {
-  return fold(described.title, count(described.items.length), contents(described));
-}
+import { contents, fold, list } from "./list";
 
 const pseudonymOf = ({ pseudonym }: { pseudonym: string }): string => pseudonym;
 
@@ -67,36 +25,6 @@ function resubmitList(market: Market, round: Round): HTMLElement {
       code: (hash) => hash,
     });
   return fold(title, undefined, later("Asking the provider…", load));
-}
-
-function queryLists({ budget }: Round, history: RoundHistory): Child {
-  return [
-    list({
-      title: "Budgets spent",
-      about: "Each buyer appears under a tag that holds for this round alone.",
-      items: history.spending,
-      headings: ["Buyer's tag", "Queries"],
-      cells: ([tag, queries]) => [shortCode(tag), `${count(queries)} of ${count(budget.perConsumer)}`],
-      code: ([tag]) => tag,
-    }),
-    list({
-      title: "Queries and verdicts",
-      about: "A verdict commits the center to its answer, without showing what was asked or who matched.",
-      items: history.queries,
-      headings: ["Query", "Buyer's tag", "Verdict"],
-      cells: ({ query, tag }) => {
-        const verdict = history.verdicts.get(query);
-        return [
-          shortCode(query),
-          shortCode(tag),
-          verdict
-            ? disclosure("Answered", codes({ Results: verdict.results, Answer: verdict.answer }))
-            : "None yet",
-        ];
-      },
-      code: ({ query }) => query,
-    }),
-  ];
 }
 
 export function roundLists(market: Market, round: Round, history: RoundHistory): Child {
@@ -136,7 +64,7 @@ export function roundLists(market: Market, round: Round, history: RoundHistory):
       cells: ({ row, pseudonym }) => [count(row), shortCode(pseudonym), counted(round.reward, "credit")],
       code: pseudonymOf,
     }),
-    round.service === "matching" && queryLists(round, history),
+    SERVICES[round.service].boardLists?.(round, history),
     list({
       title: "Openings",
       about:

@@ -2,16 +2,13 @@
 import type { Audited } from "tpdm";
 import { checksCard, limits, verdict } from "../result/assurance";
 import { downloadsCard } from "../result/downloads";
-import { fitCards } from "../result/fit";
-import { matchesCard } from "../result/matches";
+import { SERVICES } from "../service/all";
 import { roundLink } from "../site/page";
 import { Activity } from "../ui/activity";
 import { type Child, fill, h, moveFocus } from "../ui/dom";
 import { counted } from "../ui/format";
 import { actions, button, card, linkButton, paragraph } from "../ui/parts";
-import { introductionsCard } from "./introductions";
-import { describe } from "./order";
-import { type Order, type Visit, demandFullAudit, needsFullAudit } from "./purchases";
+import { type Order, type Visit, demandFullAudit, describe, needsFullAudit } from "./purchases";
 import { saveCard } from "./saved";
 
 /** Up to here a sample would cover nearly every row anyway. */
@@ -74,22 +71,11 @@ class Outcome {
     );
   }
 
-  #findings(result: Audited): Child {
-    if (!result.verified) return null;
-    if (result.service !== "matching") return fitCards(result);
-    const { site, member, round } = this.visit;
-    const ownRow = member.account.contributions.find((contribution) => contribution.round === round.id)?.row;
-    return [
-      matchesCard(result, ownRow),
-      result.matches.length > 0 && introductionsCard(site.market, this.order.purchase, result.matches),
-    ];
-  }
-
   #show(result: Audited): void {
     if (!result.verified) demandFullAudit(this.visit.site, this.order.purchase);
     const [headline, missed] = [verdict(result), result.verified && limits(result)];
     const main = [
-      this.#findings(result),
+      result.verified && SERVICES[result.service].findings(result, this),
       (result.verified || result.record) && downloadsCard(result, this.visit.round.id),
     ];
     fill(

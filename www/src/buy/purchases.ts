@@ -51,9 +51,19 @@ export function orderLink(round: { id: string }, number: number): string {
 }
 
 /** Lists an order unless it is listed, and makes the address name it. */
-export function choose(visit: Buyer, order: Order): void {
+function choose(visit: Buyer, order: Order): void {
   const orders = ordersOf(visit);
   const known = orders.findIndex(({ purchase }) => purchase.ticket === order.purchase.ticket);
   if (known < 0) visit.site.kept.set(keyOf(visit), [...orders, order]);
   history.pushState(null, "", orderLink(visit.round, (known < 0 ? orders.length : known) + 1));
+}
+
+/** Shows an order, which starts its audit. */
+export async function place(visit: Buyer, order: Order): Promise<void> {
+  choose(visit, order);
+  await visit.site.refresh();
+}
+
+export function describe({ profile, threshold }: Question): string {
+  return `Profile ${profile.join(" · ")}, with a threshold of ${threshold}`;
 }

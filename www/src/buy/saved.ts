@@ -5,7 +5,7 @@ import { Activity } from "../ui/activity";
 import { h } from "../ui/dom";
 import { save } from "../ui/files";
 import { actions, button, card, field, hint } from "../ui/parts";
-import { type Order, type Question, choose, demandFullAudit, needsFullAudit } from "./purchases";
+import { type Order, type Question, demandFullAudit, needsFullAudit, place } from "./purchases";
 
 interface Saved extends Order {
   format: typeof FORMAT;
@@ -72,8 +72,7 @@ export function reopenCard(site: Site, member: Member): HTMLElement {
     const { purchase, question, needsFullAudit } = await read(site, file);
     // Without its verdict, holders who have seen its sample could since have answered around it.
     if (needsFullAudit || purchase.verdict === undefined) demandFullAudit(site, purchase);
-    choose({ site, member, round: { id: purchase.round } }, { purchase, ...(question && { question }) });
-    await site.refresh();
+    await place({ site, member, round: { id: purchase.round } }, { purchase, ...(question && { question }) });
   };
   chooser.addEventListener("change", () => {
     const file = chooser.files?.[0];

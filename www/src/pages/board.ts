@@ -1,7 +1,8 @@
 import { type Board, type Market, TpdmError } from "tpdm";
 import { type RoundHistory, histories } from "../board/history";
 import { roundLists } from "../board/lists";
-import { SERVICES, phaseBadge, tile, tiles } from "../round/list";
+import { phaseBadge, tile, tiles } from "../round/list";
+import { SERVICES } from "../service/all";
 import { chosenRound, headWith, roundLink, runPage } from "../site/page";
 import { type Child, fill, h } from "../ui/dom";
 import { count, counted } from "../ui/format";
@@ -57,9 +58,9 @@ async function roundView(market: Market, history: RoundHistory): Promise<Child> 
   const spent = `${count(history.queries.length)} of ${count(round.budget.total)}`;
   const summary = facts([
     ["State", phaseBadge(history.phase)],
-    ["Sells", SERVICES[round.service]],
+    ["Sells", SERVICES[round.service].label],
     ["Contributions", count(history.whitelist.length)],
-    ...(round.service === "matching" ? [["Queries used", spent] as const] : []),
+    ...(round.budget.total > 0 ? [["Queries used", spent] as const] : []),
   ]);
   summary.classList.add("figures");
   return [

@@ -1,10 +1,10 @@
 import type { Round, RoundStatus } from "tpdm";
-import { fitOrderCard, queryCards } from "../buy/order";
 import { outcome } from "../buy/outcome";
 import { type Visit, chosenOrder } from "../buy/purchases";
 import { reopenCard } from "../buy/saved";
 import { openRound, roundList } from "../round/list";
 import { termsCard } from "../round/terms";
+import { SERVICES } from "../service/all";
 import { cheatCard, closeRoundCard } from "../site/demo";
 import { type Site, chosenRound, runPage } from "../site/page";
 import { revokedNotice, signInCard } from "../site/sign-in";
@@ -57,7 +57,7 @@ function obstacle(site: Site, round: Round, status: RoundStatus): Child {
 function orderForm(visit: Visit): Child {
   const { site, member, round } = visit;
   if (member.account.revoked) return [revokedNotice(), reopenCard(site, member)];
-  return [round.service === "matching" ? queryCards(visit) : fitOrderCard(visit), reopenCard(site, member)];
+  return [SERVICES[round.service].orderForm(visit), reopenCard(site, member)];
 }
 
 runPage(async (site) => {

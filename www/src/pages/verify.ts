@@ -1,8 +1,7 @@
 import { type CheckedRecord, type MarketFile, TpdmError, verifyRecord } from "tpdm";
 import wasmUrl from "tpdm/tpdm.wasm?url";
 import { checksCard, limits, verdict } from "../result/assurance";
-import { fitCards } from "../result/fit";
-import { matchesCard } from "../result/matches";
+import { SERVICES } from "../service/all";
 import { Activity, later } from "../ui/activity";
 import { type Child, byId, fill, h, moveFocus } from "../ui/dom";
 import { card, field, hint, paragraph } from "../ui/parts";
@@ -27,7 +26,7 @@ function findings(result: CheckedRecord, market: MarketFile | undefined): Child 
     description && hint(description),
     limits(result),
   );
-  const shown = result.service === "matching" ? matchesCard(result) : fitCards(result);
+  const shown = SERVICES[result.service].findings(result);
   return [
     // Without pinned keys, the caveat matters more than the verdict.
     result.pinned ? [headline, keys] : [keys, headline],

@@ -1,12 +1,10 @@
 // A result as files: CSV for a spreadsheet, JSON for a program, and the record for another auditor.
 import type { Audited } from "tpdm";
+import { SERVICES } from "../service/all";
+import type { Cell, Verified } from "../service/view";
 import { h } from "../ui/dom";
 import { save } from "../ui/files";
 import { actions, button, card, hint } from "../ui/parts";
-import type { Verified } from "./assurance";
-import { deviation } from "./fit";
-
-type Cell = string | number;
 
 /** What a spreadsheet would take for a formula, a number, a date or a truth value. */
 const NOT_TAKEN_AS_TEXT =
@@ -17,32 +15,8 @@ function csvCell(cell: Cell): string {
   return `"${NOT_TAKEN_AS_TEXT.test(cell) ? "'" : ""}${cell.replaceAll('"', '""')}"`;
 }
 
-function rowsOf(result: Verified): Cell[][] {
-  if (result.service === "matching") {
-    if (!result.distances) return [["row"], ...result.matches.map((row) => [row])];
-    const matched = new Set(result.matches);
-    return [
-      ["row", "match", "distance"],
-      ...result.distances.map((distance, at) => [at + 1, matched.has(at + 1) ? "yes" : "no", distance]),
-    ];
-  }
-  const { round, mean, covariance } = result;
-  const spreads = covariance
-    ? ["standard deviation", ...round.attributes.map(({ name }) => `covariance with ${name}`)]
-    : [];
-  return [
-    ["attribute", "unit", "mean", ...spreads],
-    ...round.attributes.map(({ name, unit }, at) => [
-      name,
-      unit,
-      mean[at] ?? "",
-      ...(covariance ? [deviation(result, at), ...(covariance[at] ?? [])] : []),
-    ]),
-  ];
-}
-
 function csv(result: Verified): Blob {
-  const lines = rowsOf(result).map((row) => `${row.map(csvCell).join(",")}\r\n`);
+  const lines = SERVICES[result.service].table(result).map((row) => `${row.map(csvCell).join(",")}\r\n`);
   // Without the byte-order mark, Excel garbles everything but ASCII.
   return new Blob(["\ufeff", ...lines], { type: "text/csv" });
 }

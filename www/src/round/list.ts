@@ -1,16 +1,11 @@
 // Rounds to choose from.
-import { type Market, type Round, type RoundStatus, type Service, TpdmError } from "tpdm";
+import { type Market, type Round, type RoundStatus, TpdmError } from "tpdm";
+import { SERVICES } from "../service/all";
 import { headWith, roundLink } from "../site/page";
 import { type Child, h } from "../ui/dom";
 import { counted, moment } from "../ui/format";
 import { paged } from "../ui/pager";
 import { type Tone, badge, empty, hint } from "../ui/parts";
-
-export const SERVICES: Record<Service, string> = {
-  matching: "Matches",
-  fitting: "Statistics",
-  means: "Averages",
-};
 
 const PHASES: Record<RoundStatus["phase"], [Tone, string]> = {
   open: ["good", "Open"],
@@ -56,7 +51,7 @@ export function roundList(
       round.title,
       [
         phaseBadge(round.phase),
-        badge("neutral", SERVICES[round.service]),
+        badge("neutral", SERVICES[round.service].label),
         round.erased && badge("neutral", "Keys erased"),
         mark?.(round),
       ],

@@ -1,17 +1,9 @@
 // What a round asks, pays and may reveal, in plain words.
 import type { Round, RoundStatus } from "tpdm";
+import { SERVICES } from "../service/all";
 import { h } from "../ui/dom";
 import { count, counted, moment } from "../ui/format";
 import { card, disclosure, facts, technical } from "../ui/parts";
-
-function whatBuyersLearn({ service, disclosure }: Round): string {
-  if (service === "means") return "The average of each value, over everyone.";
-  if (service === "fitting")
-    return "The average and spread of each value over everyone, and how the values move together.";
-  return disclosure === "distances"
-    ? "Each contributor's exact distance from a profile that they choose."
-    : "Whether each contributor is near a profile that they choose: yes or no.";
-}
 
 function budget({ budget }: Round, used: number): string {
   return `${counted(budget.total, "query", "queries")} in all, and ${count(budget.perConsumer)} for each buyer. Used so far: ${count(used)}.`;
@@ -22,8 +14,8 @@ export function termsCard(round: Round, status: RoundStatus): HTMLElement {
   return card(
     "The terms",
     facts([
-      ["Buyers learn", whatBuyersLearn(round)],
-      ...(round.service === "matching" ? [["Query budget", budget(round, status.queries)] as const] : []),
+      ["Buyers learn", SERVICES[round.service].buyersLearn(round)],
+      ...(round.budget.total > 0 ? [["Query budget", budget(round, status.queries)] as const] : []),
       ["Reward", `${counted(round.reward, "credit")} for each contribution, once the round is sealed.`],
       [
         "Contributors",
@@ -36,23 +28,6 @@ export function termsCard(round: Round, status: RoundStatus): HTMLElement {
     ]),
     technical({ Round: round.id }),
   );
-}
-
-function whatAnswersReveal(round: Round): string[] {
-  if (round.service !== "matching") {
-    return [
-      "Only sums are decrypted. They can still expose you in a small group, if you alone have a value above the minimum, or if two rounds differ by you alone. Your privacy rests on the number of honest contributors.",
-    ];
-  }
-  const allowed = `This round allows ${count(round.budget.total)} in all.`;
-  const enough = count(round.attributes.length + 1);
-  return [
-    round.disclosure === "distances"
-      ? `${enough} well-chosen queries reveal your values exactly. ${allowed}`
-      : `Each query tells a buyer one yes or no about you. A few dozen well-chosen ones recover a profile of ten values. ${allowed}`,
-    `The center sees your distance from every query. By planting rows it could work out the queries, and from ${enough} of them your values. It is trusted not to.`,
-    "The provider can tell roughly which pseudonyms matched.",
-  ];
 }
 
 function bullets(points: string[]): HTMLElement {
@@ -69,7 +44,7 @@ export function privacyCard(round: Round): HTMLElement {
     bullets([
       "Neither the provider nor the center can decrypt your values alone. Together they can.",
       "The center knows which pseudonym is yours. The provider and buyers are not told.",
-      ...whatAnswersReveal(round),
+      ...SERVICES[round.service].reveals(round),
     ]),
     disclosure(
       "What else you are trusting",

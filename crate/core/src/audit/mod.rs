@@ -12,14 +12,14 @@ mod report;
 mod steps;
 
 pub use self::plan::{Scope, sample};
-pub use self::report::{CheckReport, Claim, Report, Status};
+pub use self::report::{CheckReport, Report, Status};
 pub use self::steps::Findings;
 use self::{plan::Plan, purchase::Purchase, steps::Tally};
+use crate::market::board::Checkpoint;
+use crate::market::{Holder, Market};
 use crate::primitives::Hash;
-use crate::protocol::board::Checkpoint;
-use crate::protocol::market::{Holder, Market};
-use crate::roles::consumer::Consumer;
-use crate::{Check, Error, Failure, Party, Rng};
+use crate::sale::consumer::Consumer;
+use crate::{Failure, Rng};
 
 /// The messages that an audit starts from, none of them trusted yet.
 #[derive(Clone)]
@@ -56,7 +56,7 @@ impl Audit {
         scope: Scope,
         rng: &mut Rng,
     ) -> Self {
-        let purchase = Purchase::verify(&market, &case, rng).and_then(|new| new.held_to(pinned));
+        let purchase = Purchase::verify(&market, &case, pinned, rng);
         let plan = match (&purchase, scope) {
             (_, Scope::All) => Plan::All,
             (Ok(purchase), Scope::Sample { size, seed }) => Plan::draw(purchase, size, &seed),
@@ -93,7 +93,7 @@ impl Audit {
 
     /// The signed requests of one step, and whom each goes to.
     pub fn requests(&self, step: usize, consumer: &Consumer) -> Vec<(Holder, Vec<u8>)> {
-        let query = self.purchase.as_ref().and_then(Purchase::query_id);
+        let query = self.purchase.as_ref().and_then(|purchase| purchase.claim.query);
         let asks = self.asks(step).into_iter();
         asks.map(|(holder, ask)| (holder, consumer.request(holder, query, ask))).collect()
     }
@@ -101,13 +101,5 @@ impl Audit {
     /// The outcome of all checks so far. It is verified only once every step has been absorbed.
     pub fn report(&self) -> Report {
         Report::new(self)
-    }
-}
-
-/// A failed check stays what it is; anything unreadable fails the check that needed it.
-fn blame(check: Check, party: Party) -> impl Fn(Error) -> Failure {
-    move |error| match error {
-        Error::Failed(failure) => failure,
-        other => Failure { check, party, detail: other.to_string() },
     }
 }

@@ -1,13 +1,14 @@
 //! Which rows an audit covers, and how they divide into steps.
 
-use std::collections::BTreeMap;
+use std::collections::{BinaryHeap, HashMap};
 use std::num::NonZeroU32;
 use std::ops::Range;
 
 use super::purchase::Purchase;
+use crate::contribution::submission::Submission;
+use crate::market::board::PAGE_LEN;
 use crate::primitives::{Hash, transcript::Transcript};
-use crate::protocol::board::PAGE_LEN;
-use crate::protocol::submission::Submission;
+use crate::sale::consumer::Consumer;
 
 /// Few enough that a browser shows steady progress, and has steps for each of its workers.
 const ROWS_PER_STEP: usize = 256;
@@ -29,13 +30,20 @@ pub enum Scope {
     },
 }
 
+impl Consumer {
+    /// A sample that the holders cannot foresee, and that is the same whenever she audits this purchase.
+    pub fn sample(&self, size: NonZeroU32) -> Scope {
+        Scope::Sample { size, seed: self.key.derive("sample") }
+    }
+}
+
 /// The `matches`, which are ascending, and `size` others of `count` rows, drawn uniformly. A larger
 /// sample from the same seed contains a smaller one.
 pub fn sample(count: u32, matches: &[u32], size: u32, seed: &Hash) -> Vec<u32> {
     let others = count - matches.len() as u32;
     let mut stream = Transcript::new("sample", &[]).with("seed", seed);
     // The start of a Fisher–Yates shuffle, which keeps only the places that have changed.
-    let (mut moved, mut ranks) = (BTreeMap::new(), Vec::new());
+    let (mut moved, mut ranks) = (HashMap::new(), BinaryHeap::new());
     for place in 0..size.min(others) {
         let drawn =
             stream.hash("row").into_iter().take(8).fold(0, |n, byte| n << 8 | u64::from(byte));
@@ -47,9 +55,8 @@ pub fn sample(count: u32, matches: &[u32], size: u32, seed: &Hash) -> Vec<u32> {
             moved.insert(other, displaced).unwrap_or(other)
         });
     }
-    ranks.sort_unstable();
     let (mut indexes, mut passed) = (Vec::new(), 0);
-    for rank in ranks {
+    for rank in ranks.into_sorted_vec() {
         while matches.get(passed).is_some_and(|matched| *matched <= rank + passed as u32) {
             indexes.push(matches[passed]);
             passed += 1;
@@ -77,7 +84,7 @@ fn rows_per_step(purchase: &Purchase) -> usize {
 
 impl Plan {
     pub fn draw(purchase: &Purchase, size: NonZeroU32, seed: &Hash) -> Self {
-        Self::Rows(sample(purchase.round.count(), &purchase.matches(), size.get(), seed))
+        Self::Rows(sample(purchase.round.count(), &purchase.claim.matches, size.get(), seed))
     }
 
     pub fn is_all(&self) -> bool {

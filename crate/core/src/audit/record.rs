@@ -6,9 +6,10 @@
 use super::plan::Plan;
 use super::purchase::Purchase;
 use super::{Audit, Case, Report};
+use crate::market::Market;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::merkle::is_index_set;
-use crate::protocol::market::Market;
+use crate::sale::goods::blame;
 use crate::{Check, Error, Failure, Party, Result, Rng};
 
 impl Audit {
@@ -73,12 +74,16 @@ impl<'a> Record<'a> {
         let purchase = if pinned.is_some_and(|pinned| *pinned != self.market) {
             Err(fail(Check::Round, "the record is from another market than the pinned one"))
         } else {
-            Purchase::verify(&self.market, &self.case, rng)
+            Purchase::verify(&self.market, &self.case, None, rng)
         };
         let purchase = purchase.and_then(|purchase| match &self.plan {
             Plan::Rows(indexes)
                 if !is_index_set(indexes, purchase.round.count())
-                    || purchase.matches().iter().any(|at| indexes.binary_search(at).is_err()) =>
+                    || purchase
+                        .claim
+                        .matches
+                        .iter()
+                        .any(|at| indexes.binary_search(at).is_err()) =>
             {
                 Err(fail(
                     Check::Evidence,
@@ -113,8 +118,7 @@ impl<'a> Record<'a> {
             }
             Ok::<_, Error>(())
         });
-        audit.failure =
-            audit.failure.or(read.err().map(super::blame(Check::Evidence, Party::Sender)));
+        audit.failure = audit.failure.or(read.err().map(blame(Check::Evidence, Party::Sender)));
         // Replies are not signed, so whoever made the record could have damaged an honest one.
         audit.failure.iter_mut().for_each(|failure| failure.party = Party::Sender);
         Report { from_record: true, ..audit.report() }

@@ -3,11 +3,7 @@
 use serde::Serialize;
 
 use super::Audit;
-use super::purchase::{Goods, Purchase};
-use crate::protocol::answer::Answer;
-use crate::protocol::moments::Moments;
-use crate::protocol::offer::Offer;
-use crate::protocol::{QueryId, RoundId};
+use crate::services::{Claim, seller};
 use crate::{Check, Failure};
 
 /// How far a check has got.
@@ -31,26 +27,6 @@ pub struct CheckReport {
     pub claim: &'static str,
     /// Whether it did.
     pub status: Status,
-}
-
-/// What the holders say the result is. It is true if the report is verified.
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Claim {
-    /// The round.
-    pub round: RoundId,
-    /// Its terms.
-    pub offer: Offer,
-    /// The number of sealed rows.
-    pub contributors: u32,
-    /// The query, in a matching round.
-    pub query: Option<QueryId>,
-    /// The indexes of the rows that match, from 0.
-    pub matches: Vec<u32>,
-    /// Every row's squared distance in steps, where the round discloses them.
-    pub distances: Option<Vec<u32>>,
-    /// The fit, in a round that sells statistics.
-    pub moments: Option<Moments>,
 }
 
 /// The state of an audit's checks.
@@ -78,26 +54,18 @@ pub struct Report {
 impl Report {
     pub(super) fn new(audit: &Audit) -> Self {
         use Check::*;
-        let (full, is_fit) = (audit.plan.is_all(), audit.case.query.is_empty());
-        let bought: &[_] = if is_fit {
-            &[Board, SignedSums, Decryption, Totals]
-        } else {
-            &[Query, Board, Shares, Answer]
-        };
-        let opening = [&[Round, Keys, Seal], bought].concat();
-        let stepwise = [
-            (Rows, true),
-            (Signatures, true),
-            (Pseudonyms, true),
-            (ValueProofs, full),
-            (Results, !is_fit),
-            (Evaluation, !is_fit),
-            (AnswerProof, !is_fit),
-            (Whitelist, full),
-            (Addition, full && is_fit),
-            (Evidence, true),
+        let (full, own) = (audit.plan.is_all(), seller(&audit.case.query).checks);
+        let opening = [&[Round, Keys, Seal], own.opening].concat();
+        let stepwise: [(&[_], _); 6] = [
+            (&[Rows, Signatures, Pseudonyms], true),
+            (&[ValueProofs], full),
+            (own.stepwise, true),
+            (&[Whitelist], full),
+            (own.closing, full),
+            (&[Evidence], true),
         ];
-        let stepwise = stepwise.into_iter().filter_map(|(check, made)| made.then_some(check));
+        let stepwise =
+            stepwise.into_iter().filter(|(_, made)| *made).flat_map(|(checks, _)| checks);
 
         let failed = audit.failure.as_ref().map(|failure| failure.check);
         let verified = failed.is_none() && audit.tally.steps == audit.steps();
@@ -126,33 +94,9 @@ impl Report {
                 .purchase
                 .as_ref()
                 .map_or(0, |purchase| audit.plan.row_count(purchase)),
-            checks: opening.iter().copied().chain(stepwise).enumerate().map(line).collect(),
+            checks: opening.iter().chain(stepwise).copied().enumerate().map(line).collect(),
             failure: audit.failure.clone(),
-            claim: audit.purchase.as_ref().map(Claim::new),
-        }
-    }
-}
-
-impl Claim {
-    fn new(purchase: &Purchase) -> Self {
-        let round = &purchase.round;
-        let (distances, moments) = match &purchase.goods {
-            Goods::Fit(fit) => {
-                (None, Some(Moments::new(round.offer(), round.count(), &fit.totals)))
-            }
-            Goods::Matches(verdict) => match &verdict.answer {
-                Answer::Distances(distances) => (Some(distances.clone()), None),
-                Answer::Matches(_) => (None, None),
-            },
-        };
-        Self {
-            round: round.id(),
-            offer: round.offer().clone(),
-            contributors: round.count(),
-            query: purchase.query_id(),
-            matches: purchase.matches(),
-            distances,
-            moments,
+            claim: audit.purchase.as_ref().map(|purchase| purchase.claim.clone()),
         }
     }
 }

@@ -5,18 +5,18 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::Audit;
 use super::plan::Step;
-use super::purchase::{Goods, Purchase};
-use super::{Audit, blame};
+use super::purchase::Purchase;
+use crate::contribution::rows::verify_rows;
+use crate::contribution::submission::Row;
+use crate::market::Holder;
+use crate::market::board::Page;
+use crate::market::entry::Event;
 use crate::primitives::Hash;
 use crate::primitives::merkle::{self, Frontier};
-use crate::protocol::board::Page;
-use crate::protocol::entry::Event;
-use crate::protocol::evaluation::verify_results;
-use crate::protocol::market::Holder;
-use crate::protocol::request::Ask;
-use crate::protocol::rows::verify_rows;
-use crate::protocol::submission::Row;
+use crate::sale::goods::{Replies, blame};
+use crate::sale::request::Ask;
 use crate::{Check, Failure, Party, Result, Rng};
 
 /// What one step found. It can be serialised, to cross from one of the auditor's workers to another.
@@ -53,20 +53,17 @@ impl Audit {
                 )]
             }
             Some(Step::Rows(indexes)) => {
-                let rows = Ask::Rows { indexes: indexes.clone(), with_proofs: self.plan.is_all() };
-                let mut asks = vec![(Holder::Provider, rows)];
-                if let Goods::Matches(_) = purchase.goods {
-                    asks.push((Holder::Provider, Ask::Results { indexes: indexes.clone() }));
-                    asks.push((Holder::Center, Ask::AnswerProof { indexes }));
-                }
-                asks
+                let own = purchase.goods.asks(&indexes);
+                let rows = Ask::Rows { indexes, with_proofs: self.plan.is_all() };
+                [(Holder::Provider, rows)].into_iter().chain(own).collect()
             }
         }
     }
 
     /// Checks the replies to one step's requests, given in the order of the requests.
     pub fn examine(&self, step: usize, replies: &[impl AsRef<[u8]>], rng: &mut Rng) -> Findings {
-        let replies = Replies(replies.iter().map(AsRef::as_ref).collect());
+        let replies: Vec<_> = replies.iter().map(AsRef::as_ref).collect();
+        let replies = Replies(&replies);
         let planned = self.purchase.as_ref().and_then(|p| Some((p, self.plan.step(p, step)?)));
         let findings = match planned {
             Some((purchase, Step::Rows(indexes))) => {
@@ -105,25 +102,6 @@ impl Audit {
     }
 }
 
-struct Replies<'a>(Vec<&'a [u8]>);
-
-impl Replies<'_> {
-    fn check<T>(
-        &self,
-        at: usize,
-        from: Holder,
-        verify: impl FnOnce(&[u8]) -> Result<T>,
-    ) -> Result<T, Failure> {
-        let reply = self.0.get(at).filter(|reply| !reply.is_empty());
-        let refused =
-            || Check::Evidence.failed(from.party(), "evidence that was asked for was withheld");
-        reply
-            .ok_or_else(refused)
-            .and_then(|reply| verify(reply))
-            .map_err(blame(Check::Evidence, from.party()))
-    }
-}
-
 fn examine_rows(
     purchase: &Purchase,
     indexes: &[u32],
@@ -136,15 +114,9 @@ fn examine_rows(
         .check(0, Holder::Provider, |rows| verify_rows(round, indexes, in_full, rows, rng))?;
     let hashes = pseudonyms.iter().map(|pseudonym| merkle::leaf(&pseudonym.0));
     let pseudonyms = hashes.map(|hash| std::array::from_fn(|at| hash[at])).collect();
-    let Goods::Matches(verdict) = &purchase.goods else {
-        let sum = in_full.then(|| Row::sum(round, &rows).to_stored());
-        return Ok(Findings { pseudonyms, sum, ..Findings::default() });
-    };
-    let results = replies.check(1, Holder::Provider, |results| {
-        verify_results(&verdict.query, &verdict.results, (indexes, &rows), results)
-    })?;
-    replies.check(2, Holder::Center, |proof| verdict.verify((indexes, &results), proof, rng))?;
-    Ok(Findings { pseudonyms, ..Findings::default() })
+    purchase.goods.examine((indexes, &rows), &Replies(&replies.0[1..]), rng)?;
+    let sum = purchase.goods.sum().filter(|_| in_full).map(|_| Row::sum(round, &rows).to_stored());
+    Ok(Findings { pseudonyms, sum, ..Findings::default() })
 }
 
 fn examine_board(purchase: &Purchase, span: Range<u64>, reply: &[u8]) -> Result<Findings> {
@@ -183,8 +155,7 @@ impl Tally {
             Party::Both,
             "the seal is not the list that the board admitted",
         )?;
-        let Goods::Fit(fit) = &purchase.goods else { return Ok(()) };
-        let added_up = self.sum.as_ref() == Some(&fit.sums.row);
+        let added_up = self.sum.as_ref() == purchase.goods.sum();
         Check::Addition.require(
             added_up,
             Party::Both,

@@ -9,16 +9,16 @@ use crate::Rng;
 use crate::primitives::dlog::multiple;
 use crate::primitives::group::{Element, G1, Gt, Prepared, Scalar, random_scalar};
 
+use crate::center::Center;
+use crate::contribution::contributor::{contribute, submit};
+use crate::contribution::credential::Credential;
+use crate::contribution::submission::{Row, Submission};
+use crate::market::AccountId;
+use crate::market::Holder;
+use crate::market::round::Round;
+use crate::market::terms::Values;
+use crate::matching::paired::evaluation::RowResult;
 use crate::primitives::{codec::Reader, random_bytes};
-use crate::protocol::AccountId;
-use crate::protocol::credential::Credential;
-use crate::protocol::evaluation::RowResult;
-use crate::protocol::market::Holder;
-use crate::protocol::round::Round;
-use crate::protocol::submission::{Row, Submission};
-use crate::protocol::terms::Values;
-use crate::roles::center::Center;
-use crate::roles::contributor::{contribute, submit};
 
 /// `(0, 2)`: on the curve, and outside G1.
 pub fn point_of_order_three() -> G1 {

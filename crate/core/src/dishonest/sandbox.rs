@@ -3,29 +3,31 @@
 
 use crate::Rng;
 use crate::audit::{Audit, Case, Report, Scope, record};
+use crate::center::Center;
+use crate::contribution::contributor::contribute;
+use crate::contribution::credential::Credential;
+use crate::contribution::rows::prove_rows;
+use crate::contribution::submission::{Row, Submission};
+use crate::market::AccountId;
+use crate::market::board::{Checkpoint, Excerpt, Page, sign_head};
+use crate::market::entry::{Entry, Listing};
+use crate::market::offer::{Attribute, Budget, Disclosure, Offer, Service};
+use crate::market::round::{Round, RoundSecrets};
+use crate::market::seal::{SealedRound, signed_part};
+use crate::market::terms::Values;
+use crate::market::{Holder, Market};
+use crate::matching::paired::answer::{Verdict, decrypt};
+use crate::matching::paired::evaluation::{Evaluator, RowResult, prove_results};
+use crate::matching::paired::query::Query;
+use crate::matching::paired::unmasking::{Share, UnlockedQuery};
 use crate::primitives::codec::{Kind, encode};
 use crate::primitives::decimal::Decimal;
 use crate::primitives::merkle::Tree;
 use crate::primitives::random_bytes;
 use crate::primitives::signing::{SigningKey, Tag};
-use crate::protocol::AccountId;
-use crate::protocol::answer::{Verdict, decrypt};
-use crate::protocol::board::{Checkpoint, Excerpt, Page, sign_head};
-use crate::protocol::credential::Credential;
-use crate::protocol::entry::{Entry, Listing};
-use crate::protocol::evaluation::{Evaluator, RowResult, prove_results};
-use crate::protocol::fitting::{Fit, Sums};
-use crate::protocol::market::{Holder, Market};
-use crate::protocol::offer::{Attribute, Budget, Disclosure, Offer, Service};
-use crate::protocol::query::Query;
-use crate::protocol::request::{Ask, Request};
-use crate::protocol::round::{Round, RoundSecrets};
-use crate::protocol::rows::prove_rows;
-use crate::protocol::seal::{SealedRound, signed_part};
-use crate::protocol::submission::{Row, Submission};
-use crate::protocol::terms::Values;
-use crate::protocol::unmasking::{Share, UnlockedQuery};
-use crate::roles::{center::Center, consumer::Consumer, contributor::contribute};
+use crate::sale::consumer::Consumer;
+use crate::sale::request::{Ask, Request};
+use crate::statistics::sums::{Fit, Sums};
 
 const MADE_HERE: &str = "the sandbox made it itself";
 
@@ -38,7 +40,6 @@ pub fn offer(service: Service, ranges: &[i64]) -> Offer {
         max: (*range).into(),
         step: 1.into(),
     };
-    let matching = service == Service::Matching;
     Offer {
         title: "Sandbox".into(),
         description: String::new(),
@@ -51,7 +52,7 @@ pub fn offer(service: Service, ranges: &[i64]) -> Offer {
         most_contributors: 2000,
         tracing_depth: 4,
         reward: 1,
-        budget: if matching { Budget::usual(Disclosure::Matches, 0) } else { Budget::NONE },
+        budget: Budget::usual(service, Disclosure::Matches, 0),
     }
 }
 

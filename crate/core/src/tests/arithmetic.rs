@@ -6,9 +6,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::contribution::contributor::contribute;
+use crate::market::offer::{Attribute, Disclosure};
 use crate::primitives::decimal::Decimal;
-use crate::protocol::offer::{Attribute, Disclosure};
-use crate::roles::contributor::contribute;
 
 /// Ranges, and rows of values within them that favour the ends.
 fn table(rows: std::ops::Range<usize>) -> impl Strategy<Value = (Vec<i64>, Vec<Vec<i64>>)> {

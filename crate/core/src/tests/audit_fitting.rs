@@ -1,12 +1,12 @@
 //! For each check that only a fit's audit makes, a cheat that the others let through.
 
 use super::*;
+use crate::contribution::contributor::submit;
 use crate::dishonest::{self, inflated};
+use crate::market::Holder;
+use crate::market::round::RoundSecrets;
 use crate::primitives::group::{Element, Scalar};
-use crate::protocol::fitting::{Fit, Sums};
-use crate::protocol::market::Holder;
-use crate::protocol::round::RoundSecrets;
-use crate::roles::contributor::submit;
+use crate::statistics::sums::{Fit, Sums};
 
 /// The quick audit's report, and the full one's.
 fn audits(mut market: Sandbox, sell: impl FnOnce(&mut Sandbox, Row) -> Fit) -> [Report; 2] {

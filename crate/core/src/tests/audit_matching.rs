@@ -2,18 +2,18 @@
 
 use super::*;
 use crate::audit::Audit;
+use crate::contribution::submission::Submission;
 use crate::dishonest::{self, invented_result, point_of_order_three, shifted_result};
+use crate::market::Holder;
+use crate::market::entry::{Entry, Event};
+use crate::market::offer::Disclosure;
+use crate::market::round::{Round, round_id};
+use crate::market::terms::Terms;
+use crate::matching::paired::unmasking::{Share, UnlockedQuery};
 use crate::primitives::codec::Writer;
 use crate::primitives::group::{Element, Gt, Scalar};
 use crate::primitives::merkle::Head;
 use crate::primitives::signing::Tag;
-use crate::protocol::entry::{Entry, Event};
-use crate::protocol::market::Holder;
-use crate::protocol::offer::Disclosure;
-use crate::protocol::round::{Round, round_id};
-use crate::protocol::submission::Submission;
-use crate::protocol::terms::Terms;
-use crate::protocol::unmasking::{Share, UnlockedQuery};
 
 fn audit(mut market: Sandbox, cheat: impl FnOnce(&mut Sandbox, &mut Sale)) -> Report {
     let sold = market.sell_matches(cheat);

@@ -7,18 +7,18 @@ use crate::primitives::dlog::{logarithms, multiple};
 use crate::primitives::group::{Element, G1, G2, Prepared, Scalar};
 use crate::primitives::value_proof::Cover;
 
-use crate::protocol::AccountId;
-use crate::protocol::answer::{Answer, decrypt};
-use crate::protocol::credential::Credential;
-use crate::protocol::evaluation::{Evaluator, verify_results};
-use crate::protocol::market::Holder;
-use crate::protocol::query::shape;
-use crate::protocol::request::{Ask, Request};
-use crate::protocol::screening::{Finding, screen, screen_signatures};
-use crate::protocol::submission::Submission;
-use crate::protocol::tracing::{Standing, TO_THE_END};
-use crate::protocol::unmasking::Share;
-use crate::roles::contributor::{contribute, submit};
+use crate::contribution::contributor::{contribute, submit};
+use crate::contribution::credential::Credential;
+use crate::contribution::screening::{Finding, screen, screen_signatures};
+use crate::contribution::submission::Submission;
+use crate::contribution::tracing::{Standing, TO_THE_END};
+use crate::market::AccountId;
+use crate::market::Holder;
+use crate::matching::paired::answer::{Answer, decrypt};
+use crate::matching::paired::evaluation::{Evaluator, verify_results};
+use crate::matching::paired::query::shape;
+use crate::matching::paired::unmasking::Share;
+use crate::sale::request::{Ask, Request};
 
 fn finding(market: &Sandbox, submission: Submission) -> Finding {
     screen(&market.round, &[submission], TO_THE_END, &mut rng(0)).remove(0)
@@ -263,7 +263,7 @@ fn shares_unlock_no_other_query() {
     let share = |query, holder: Holder| Share::new(query, holder, &market.secrets[holder as usize]);
     let reused = share(&paid, Holder::Center);
     assert!(Share::from_bytes(&unpaid, Holder::Center, &reused.to_bytes()).is_err());
-    let unlocked = crate::protocol::unmasking::UnlockedQuery::new(
+    let unlocked = crate::matching::paired::unmasking::UnlockedQuery::new(
         unpaid.clone(),
         [reused, share(&unpaid, Holder::Provider)],
     );

@@ -4,20 +4,20 @@
 use tpdm_curve::watch::small_scalars;
 
 use super::*;
+use crate::center::Center;
+use crate::market::AccountId;
+use crate::market::Holder;
+use crate::market::offer::Disclosure;
+use crate::matching::paired::answer::salt;
+use crate::matching::paired::unmasking::{Share, kappa};
 use crate::primitives::codec::{Reader, Writer};
 use crate::primitives::dlog::multiple;
 use crate::primitives::group::{G1, G2};
 use crate::primitives::linear_proof::LinearProof;
 use crate::primitives::merkle::Tree;
 use crate::primitives::signing::SigningKey;
-use crate::protocol::AccountId;
-use crate::protocol::answer::salt;
-use crate::protocol::fitting::Sums;
-use crate::protocol::market::Holder;
-use crate::protocol::offer::Disclosure;
-use crate::protocol::request::Ask;
-use crate::protocol::unmasking::{Share, kappa};
-use crate::roles::center::Center;
+use crate::sale::request::Ask;
+use crate::statistics::sums::Sums;
 
 const ALL: [u32; 5] = [0, 1, 2, 3, 4];
 
@@ -172,7 +172,7 @@ fn serials_tags_and_samples_are_neither_shared_nor_public() {
     let tags = [
         center.tag(round, &account),
         center.tag(round, &AccountId([2; 32])),
-        center.tag(crate::protocol::RoundId([0; 32]), &account),
+        center.tag(crate::market::RoundId([0; 32]), &account),
         other.tag(round, &account),
     ];
     assert_eq!(HashSet::from(tags).len(), 4);
@@ -189,7 +189,7 @@ fn only_uniform_scalars_carry_the_distances_into_an_answer_proof() {
     let (consumer, _) = market.sell_matches(|_, _| ());
     let request =
         consumer.request(Holder::Center, None, Ask::AnswerProof { indexes: ALL.to_vec() });
-    assert_eq!(small_scalars(|| market.reply(Holder::Center, &request)), []);
+    assert_eq!(small_scalars(|| market.reply(Holder::Center, &request)).len(), 0);
 }
 
 #[test]

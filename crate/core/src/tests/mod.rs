@@ -4,6 +4,7 @@ mod arithmetic;
 mod audit_fitting;
 mod audit_matching;
 mod departures;
+mod floors;
 mod masks;
 mod records;
 mod rounds;
@@ -16,12 +17,12 @@ use ark_ff::{BigInteger, PrimeField};
 use rand::{SeedableRng, rngs::StdRng};
 
 use crate::audit::{Case, Report, Scope, Status};
+use crate::contribution::submission::Row;
 use crate::dishonest::{Sale, Sandbox, offer};
+use crate::market::offer::{Offer, Service};
+use crate::matching::paired::query::Query;
 use crate::primitives::group::{Element, Scalar};
-use crate::protocol::offer::{Offer, Service};
-use crate::protocol::query::Query;
-use crate::protocol::submission::Row;
-use crate::roles::consumer::Consumer;
+use crate::sale::consumer::Consumer;
 use crate::{Check, Party};
 
 /// Their squared distances from `PROFILE` are 0, 5, 50, 9 and 32.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::audit::record::Record;
-use crate::protocol::market::Market;
+use crate::market::Market;
 
 fn verify(record: &[u8], pinned: Option<&Market>) -> Option<Report> {
     Record::from_bytes(record).ok().map(|record| record.verify(pinned, |_, _| (), &mut rng(0)))

@@ -2,17 +2,17 @@
 
 use super::*;
 use crate::Error;
+use crate::contribution::contributor::{verify_admission, verify_receipt};
+use crate::contribution::submission::Submission;
+use crate::market::Holder;
+use crate::market::Market;
+use crate::market::board::{Extension, prove_consistency, sign_head};
+use crate::market::issuer::IssuerKeys;
+use crate::market::round::{Proposal, Round, round_id};
+use crate::market::seal::Roll;
 use crate::primitives::codec::{Reader, Writer};
 use crate::primitives::group::{Element, G1};
 use crate::primitives::signing::Tag;
-use crate::protocol::board::{Extension, prove_consistency, sign_head};
-use crate::protocol::credential::IssuerKeys;
-use crate::protocol::market::Holder;
-use crate::protocol::market::Market;
-use crate::protocol::round::{Proposal, Round, round_id};
-use crate::protocol::seal::Roll;
-use crate::protocol::submission::Submission;
-use crate::roles::contributor::{verify_admission, verify_receipt};
 
 #[test]
 fn terms_past_the_limits_are_refused_with_the_step_that_fits() {

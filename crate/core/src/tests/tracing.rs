@@ -3,12 +3,12 @@
 use rand::seq::SliceRandom;
 
 use super::*;
+use crate::contribution::screening::{Finding, screen, screen_signatures};
+use crate::contribution::submission::Submission;
+use crate::contribution::tracing::{Standing, TO_THE_END};
 use crate::primitives::codec::Writer;
 use crate::primitives::dlog::multiple;
 use crate::primitives::group::{Element, G1};
-use crate::protocol::screening::{Finding, screen, screen_signatures};
-use crate::protocol::submission::Submission;
-use crate::protocol::tracing::{Standing, TO_THE_END};
 
 fn spoil(submission: &mut Submission, by: G1) {
     let sigma = G1::parse(&submission.sigma).unwrap().plus(by);

@@ -1,11 +1,11 @@
 //! On seeded random tables, both schemes give the same matches and the same moments.
 
 use rand::RngExt;
+use tpdm_core::contribution::contributor::contribute;
 use tpdm_core::dishonest::{Sandbox, offer};
+use tpdm_core::market::offer::{Attribute, Disclosure, Offer, Service};
+use tpdm_core::market::terms::Values;
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::offer::{Attribute, Disclosure, Offer, Service};
-use tpdm_core::protocol::terms::Values;
-use tpdm_core::roles::contributor::contribute;
 use tpdm_paper::bgn::Primes;
 use tpdm_paper::market::Market;
 use tpdm_paper::units;

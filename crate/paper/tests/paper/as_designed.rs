@@ -1,7 +1,7 @@
 //! The printed scheme stops the cheats that it was designed against.
 
-use tpdm_core::protocol::tracing::Standing::{Invalid, Unresolved, Valid};
-use tpdm_core::protocol::tracing::TO_THE_END;
+use tpdm_core::contribution::tracing::Standing::{Invalid, Unresolved, Valid};
+use tpdm_core::contribution::tracing::TO_THE_END;
 use tpdm_paper::Error;
 use tpdm_paper::bgn::Primes;
 use tpdm_paper::identity::{Identity, MasterKeys};

@@ -1,16 +1,18 @@
 //! Attacks on the encrypted values. Each works on the printed scheme, and not on ours.
 
 use tpdm_core::Check;
+use tpdm_core::contribution::contributor::contribute;
+use tpdm_core::contribution::screening::Finding::{BadContents, Good};
+use tpdm_core::contribution::submission::Row;
 use tpdm_core::dishonest::out_of_range;
+use tpdm_core::market::offer::Service::{Fitting, Matching};
+use tpdm_core::matching::paired::evaluation::{
+    Evaluator, RowResult, prove_results, verify_results,
+};
 use tpdm_core::primitives::dlog::multiple;
 use tpdm_core::primitives::group::Element;
 use tpdm_core::primitives::merkle::Tree;
-use tpdm_core::protocol::evaluation::{Evaluator, RowResult, prove_results, verify_results};
-use tpdm_core::protocol::fitting::Sums;
-use tpdm_core::protocol::offer::Service::{Fitting, Matching};
-use tpdm_core::protocol::screening::Finding::{BadContents, Good};
-use tpdm_core::protocol::submission::Row;
-use tpdm_core::roles::contributor::contribute;
+use tpdm_core::statistics::sums::Sums;
 use tpdm_paper::fitting::{Layout, sum};
 
 use crate::markets::ours::{self, findings};

@@ -49,16 +49,17 @@ pub mod printed {
 
 pub mod ours {
     use ark_ff::PrimeField;
-    use tpdm_core::audit::{Case, Claim, Scope};
+    use tpdm_core::audit::{Case, Scope};
+    use tpdm_core::contribution::credential::Credential;
+    use tpdm_core::contribution::screening::{Finding, screen};
+    use tpdm_core::contribution::submission::{Row, Submission};
+    use tpdm_core::contribution::tracing::TO_THE_END;
     use tpdm_core::dishonest::{Sandbox, offer};
+    use tpdm_core::market::offer::Service;
+    use tpdm_core::market::terms::Values;
     use tpdm_core::primitives::group::{Element, G1, Scalar};
-    use tpdm_core::protocol::credential::Credential;
-    use tpdm_core::protocol::offer::Service;
-    use tpdm_core::protocol::screening::{Finding, screen};
-    use tpdm_core::protocol::submission::{Row, Submission};
-    use tpdm_core::protocol::terms::Values;
-    use tpdm_core::protocol::tracing::TO_THE_END;
-    use tpdm_core::roles::consumer::Consumer;
+    use tpdm_core::sale::consumer::Consumer;
+    use tpdm_core::services::Claim;
 
     use super::rng;
 

@@ -1,11 +1,11 @@
 //! Attacks on pseudonyms and signatures. Each works on the printed scheme, and not on ours.
 
+use tpdm_core::contribution::contributor::contribute;
+use tpdm_core::contribution::screening::Finding::{BadSignature, Good};
 use tpdm_core::dishonest::{Sandbox, altered};
+use tpdm_core::market::AccountId;
+use tpdm_core::market::offer::Service::Matching;
 use tpdm_core::primitives::group::{Element, G1, G2, Gt, Prepared};
-use tpdm_core::protocol::AccountId;
-use tpdm_core::protocol::offer::Service::Matching;
-use tpdm_core::protocol::screening::Finding::{BadSignature, Good};
-use tpdm_core::roles::contributor::contribute;
 use tpdm_paper::identity::{Identity, Pseudonym};
 use tpdm_paper::matching::plaintexts;
 use tpdm_paper::signature::{Signed, digest};

@@ -9,15 +9,15 @@ use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash};
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use tokio::sync::Semaphore;
+use tpdm_core::market::AccountId;
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::AccountId;
 
 use super::Center;
-use crate::api::{Account, Admitted, Login, Session};
 use crate::http::Caller;
 use crate::store::{AccountRecord, Db};
-use crate::support::{compute, cores, hash, new_token, now};
 use crate::{Code, Error, Result};
+use tpdm_core::api::{Account, Admitted, Login, Session};
+use tpdm_native::support::{compute, cores, hash, new_token, now};
 
 const SESSION_SECONDS: u64 = 30 * 24 * 3600;
 const LEAST_PASSWORD_CHARS: usize = 10;

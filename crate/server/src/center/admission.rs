@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use tpdm_core::protocol::entry::{Entry, Listing};
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::screening::Finding;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::tracing::TO_THE_END;
-use tpdm_core::protocol::{AccountId, Digest, Pseudonym, RoundId};
+use tpdm_core::contribution::screening::Finding;
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::contribution::tracing::TO_THE_END;
+use tpdm_core::market::entry::{Entry, Listing};
+use tpdm_core::market::round::Round;
+use tpdm_core::market::{AccountId, Digest, Pseudonym, RoundId};
 
 use super::Center;
 use super::accounts::require_standing;
-use crate::api::RoundStatus;
 use crate::holder::{refusal, require_open, screen_all};
 use crate::store::{Db, Holding};
-use crate::support::{compute, now};
 use crate::{Code, Result};
+use tpdm_core::api::RoundStatus;
+use tpdm_native::support::{compute, now};
 
 /// What the database says of a batch, kept up to date as its submissions are admitted.
 struct Standing<'a> {

@@ -2,27 +2,29 @@
 
 mod accounts;
 mod admission;
-mod fitting;
-mod introductions;
-mod queries;
+mod buyers;
+mod matching;
 mod rounds;
 pub(crate) mod routes;
+mod statistics;
 mod tracing;
 
 use std::sync::Arc;
 
 use quick_cache::sync::Cache;
+use tpdm_core::center as role;
+use tpdm_core::market::QueryId;
+use tpdm_core::market::board::{Checkpoint, Extension, PAGE_LEN, sign_head};
+use tpdm_core::market::entry::Entry;
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::QueryId;
-use tpdm_core::protocol::board::{Checkpoint, Extension, PAGE_LEN, sign_head};
-use tpdm_core::protocol::entry::Entry;
-use tpdm_core::roles::center as role;
 
-use crate::api::Countersignature;
-use crate::holder::Base;
+use crate::holder::{Base, Desk};
 use crate::jobs::Jobs;
-use crate::support::now;
 use crate::{Code, Result};
+use tpdm_core::api::Countersignature;
+use tpdm_native::support::now;
+
+const DESKS: [Desk<Center>; 2] = [matching::DESK, statistics::DESK];
 
 /// The center's server.
 pub struct Center {
@@ -34,7 +36,7 @@ pub struct Center {
     /// Whether anyone may sign up without an invitation, as in the demo.
     open_sign_up: bool,
     logins: accounts::Logins,
-    answers: Cache<QueryId, Arc<queries::Answer>>,
+    answers: Cache<QueryId, Arc<matching::Answer>>,
 }
 
 impl Center {
@@ -133,6 +135,7 @@ impl Center {
             let center = Arc::clone(&self);
             jobs.start("repeat", id, async move { center.repeat(id, due_at, &plan).await });
         }
+        Desk::tick_of(&DESKS, &self).await?;
         self.logins.forget_old();
         self.base.erase_expired().await
     }

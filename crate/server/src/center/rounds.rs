@@ -1,14 +1,14 @@
 //! Opening, repeating, closing and sealing rounds.
 
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::entry::{Entry, Event};
+use tpdm_core::market::RoundId;
+use tpdm_core::market::entry::{Entry, Event};
 
 use super::Center;
-use crate::api::{Hex, Phase};
-use crate::plan::Plan;
 use crate::store::Draft;
-use crate::support::now;
 use crate::{Code, Error, Result};
+use tpdm_core::api::{Hex, Phase};
+use tpdm_native::plan::Plan;
+use tpdm_native::support::now;
 
 impl Center {
     /// Opens a round with the provider. It counts as begun at `start`, and may take over a schedule.

@@ -5,22 +5,21 @@ use std::sync::Arc;
 use axum::extract::{Extension, FromRequestParts, State};
 use axum::http::request::Parts;
 use serde::Deserialize;
+use tpdm_core::market::RoundId;
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::{QueryId, RoundId};
 
-use super::Center;
-use crate::api::{
-    Account, Admitted, Info, Login, QueryStatus, Reply, Roster, RoundStatus, Session, TraceOrder,
-    Traced,
-};
-use crate::holder::{not_ready, split_batch};
-use crate::http::{Body, Caller, Json, Path, Peer, Routes, Search, bearer};
-use crate::plan::Plan;
+use super::{Center, DESKS};
+use crate::holder::{Desk, split_batch};
+use crate::http::{Body, Caller, Json, Path, Peer, Refusal, Routes, Search, bearer};
 use crate::store::AccountRecord;
-use crate::support::now;
 use crate::{Code, Error, Result};
+use tpdm_core::api::{
+    Account, Admitted, Info, Login, Roster, RoundStatus, Session, TraceOrder, Traced,
+};
+use tpdm_native::plan::Plan;
+use tpdm_native::support::now;
 
-type Own = State<Arc<Center>>;
+pub(super) type Own = State<Arc<Center>>;
 
 pub(crate) fn routes(center: &Arc<Center>) -> Routes {
     Routes::serving(center)
@@ -29,7 +28,6 @@ pub(crate) fn routes(center: &Arc<Center>) -> Routes {
         .post("/v1/sessions", sign_in)
         .post("/v1/sessions/end", sign_out)
         .get("/v1/account", account)
-        .post("/v1/account/introductions/{query}", reply)
         .post("/v1/rounds/{round}/credentials", credential)
         .post("/v1/rounds/{round}/tickets", ticket)
         .post_large("/v1/rounds/{round}/appeals", appeal)
@@ -42,22 +40,17 @@ pub(crate) fn routes(center: &Arc<Center>) -> Routes {
         .post("/v1/operator/rounds/{round}/openings", trace)
         .post_large("/v1/peer/rounds/{round}/submissions", admit)
         .post_large("/v1/peer/rounds/{round}/faults", review)
-        .post_large("/v1/peer/rounds/{round}/queries", charge)
-        .post("/v1/peer/rounds/{round}/sums", sums)
-        .post("/v1/peer/rounds/{round}/agreement", agreement)
-        .post("/v1/peer/queries/{query}/commitment", commitment)
-        .post_large("/v1/peer/queries/{query}/results/{start}", results)
-        .post("/v1/peer/queries/{query}/verdict", verdict)
         .done()
+        .and(Desk::routes_of(&DESKS, center))
 }
 
 /// A caller with an account's token, and the hash of that token.
-struct Member(AccountRecord, Hash);
+pub(super) struct Member(pub AccountRecord, Hash);
 
 impl FromRequestParts<Arc<Center>> for Member {
-    type Rejection = Error;
+    type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, center: &Arc<Center>) -> Result<Self> {
+    async fn from_request_parts(parts: &mut Parts, center: &Arc<Center>) -> Result<Self, Refusal> {
         let unknown = || Code::Unauthorized.because("sign in first");
         let token = bearer(parts).ok_or_else(unknown)?;
         let account = center.base.store.read().await?.account_of_token(token, now()).await?;
@@ -69,17 +62,17 @@ impl FromRequestParts<Arc<Center>> for Member {
 struct Operator;
 
 impl FromRequestParts<Arc<Center>> for Operator {
-    type Rejection = Error;
+    type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, center: &Arc<Center>) -> Result<Self> {
+    async fn from_request_parts(parts: &mut Parts, center: &Arc<Center>) -> Result<Self, Refusal> {
         Code::Unauthorized
             .unless(bearer(parts) == Some(center.operator), "this needs the operator's token")?;
         Ok(Self)
     }
 }
 
-async fn info(State(center): Own) -> Json<Info> {
-    Json(Info::new(center.base.role, center.open_sign_up))
+async fn info(State(center): Own) -> Result<Json<Info>> {
+    Ok(Json(Info::new(center.base.role, center.open_sign_up)))
 }
 
 async fn sign_up(
@@ -104,15 +97,6 @@ async fn sign_out(State(center): Own, Member(_, token): Member) -> Result<()> {
 
 async fn account(State(center): Own, Member(account, _): Member) -> Result<Json<Account>> {
     center.describe(account).await.map(Json)
-}
-
-async fn reply(
-    State(center): Own,
-    member: Member,
-    Path(query): Path<QueryId>,
-    Json(reply): Json<Reply>,
-) -> Result<()> {
-    center.reply(member.0.id, query, reply.reply).await
 }
 
 async fn credential(
@@ -141,10 +125,7 @@ async fn appeal(
 }
 
 async fn request(State(center): Own, Body(request): Body) -> Result<Vec<u8>> {
-    center
-        .base
-        .serve(&request, |request, round, secrets| center.serve(request, round, secrets))
-        .await
+    center.base.serve(&request, |visit| Arc::clone(&center).serve(visit)).await
 }
 
 #[derive(Deserialize)]
@@ -231,49 +212,4 @@ async fn admit(
 async fn review(State(center): Own, Path(round): Path<RoundId>, Peer(batch): Peer) -> Result<()> {
     let round = center.base.round(round).await?;
     center.review(&round, split_batch(&round, &batch)?).await
-}
-
-async fn charge(
-    State(center): Own,
-    Path(round): Path<RoundId>,
-    Peer(query): Peer,
-) -> Result<Vec<u8>> {
-    center.charge(round, query).await
-}
-
-async fn sums(
-    State(center): Own,
-    Path(round): Path<RoundId>,
-    Peer(signed): Peer,
-) -> Result<Vec<u8>> {
-    center.decrypt_sums(round, &signed).await
-}
-
-/// Hands the provider's own signature on a round's sums back to it.
-async fn agreement(State(center): Own, Path(round): Path<RoundId>, _: Peer) -> Result<Vec<u8>> {
-    center.base.store.read().await?.agreement(round).await?.ok_or_else(not_ready)
-}
-
-async fn commitment(
-    State(center): Own,
-    Path(query): Path<QueryId>,
-    call: Peer,
-) -> Result<Json<Vec<u32>>> {
-    center.take_commitment(query, call.json()?).await.map(Json)
-}
-
-async fn results(
-    State(center): Own,
-    Path((query, start)): Path<(QueryId, u32)>,
-    Peer(results): Peer,
-) -> Result<()> {
-    center.check_results(query, start, results).await
-}
-
-async fn verdict(
-    State(center): Own,
-    Path(query): Path<QueryId>,
-    _: Peer,
-) -> Result<Json<QueryStatus>> {
-    center.advance_verdict(query).await.map(Json)
 }

@@ -1,19 +1,20 @@
 //! The blacklist, and the operator's opening of a pseudonym on it.
 
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::board::PAGE_LEN;
-use tpdm_core::protocol::entry::{Entry, Event};
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::screening::Finding;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::tracing::TO_THE_END;
+use tpdm_core::contribution::screening::Finding;
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::contribution::tracing::TO_THE_END;
+use tpdm_core::market::RoundId;
+use tpdm_core::market::board::PAGE_LEN;
+use tpdm_core::market::entry::{Entry, Event};
+use tpdm_core::market::round::Round;
 
 use super::Center;
 use super::accounts::normal_name;
-use crate::api::{Phase, TraceOrder, Traced};
 use crate::holder::{MOST_JUNK, screen_all};
 use crate::store::Db;
-use crate::{Code, Result, support::require_text};
+use crate::{Code, Result};
+use tpdm_core::api::{Phase, TraceOrder, Traced};
+use tpdm_native::support::require_text;
 
 impl Center {
     /// Posts submissions that this center has seen fail: some junk, and one per account that signed.

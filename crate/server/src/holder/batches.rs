@@ -1,12 +1,12 @@
 //! Batches of submissions: their form in a request, and their verification on all cores.
 
 use rayon::prelude::*;
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::screening::{Finding, Mapper, screen_with};
-use tpdm_core::protocol::submission::Submission;
+use tpdm_core::contribution::screening::{Finding, Mapper, screen_with};
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::round::Round;
 
-use crate::support::{compute, cores};
 use crate::{Code, Error, Result};
+use tpdm_native::support::{compute, cores};
 
 struct OnAllCores;
 

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use tokio::sync::MutexGuard;
+use tpdm_core::market::board::{Checkpoint, Excerpt, Page, prove_consistency};
+use tpdm_core::market::entry::Entry;
+use tpdm_core::market::{Digest, RoundId};
 use tpdm_core::primitives::merkle::Tree;
-use tpdm_core::protocol::board::{Checkpoint, Excerpt, Page, prove_consistency};
-use tpdm_core::protocol::entry::Entry;
-use tpdm_core::protocol::{Digest, RoundId};
 
 use super::Base;
 use crate::{Code, Result};

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use tpdm_core::primitives::merkle::{Head, Tree};
 use tpdm_core::primitives::{Hash, random_bytes};
 
-use crate::support::compute;
 use crate::{Code, Error, Result};
+use tpdm_native::support::compute;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Mark {

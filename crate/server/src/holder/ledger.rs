@@ -1,16 +1,16 @@
 //! The rules of the board. The center appends under them, and the provider countersigns nothing
 //! that breaks them: so it keeps its own count of every budget, and no receipt can follow a close.
 
-use tpdm_core::protocol::entry::{Entry, Event, Listing};
-use tpdm_core::protocol::round::{Proposal, Round};
-use tpdm_core::protocol::screening::is_signed;
-use tpdm_core::protocol::seal::SealedRound;
-use tpdm_core::protocol::{ConsumerTag, RoundId};
+use tpdm_core::contribution::screening::is_signed;
+use tpdm_core::market::entry::{Entry, Event, Listing};
+use tpdm_core::market::round::{Proposal, Round};
+use tpdm_core::market::seal::SealedRound;
+use tpdm_core::market::{ConsumerTag, RoundId};
 
 use super::{Base, Salvage};
-use crate::api::{Blacklisted, Phase, RoundStatus};
 use crate::store::Db;
 use crate::{Code, Result};
+use tpdm_core::api::{Blacklisted, Phase, RoundStatus};
 
 /// The most unsigned junk that one round's blacklist shows. More is refused without a trace.
 pub(crate) const MOST_JUNK: usize = 1000;

@@ -9,10 +9,10 @@
 //! Every seal, decryption and share follows from an entry, and is released only once the mark covers
 //! that entry. So a holder that reaches its mark can make the same ones again, and no others.
 
+use tpdm_core::market::RoundId;
+use tpdm_core::market::entry::Entry;
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::merkle::{Head, Tree};
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::entry::Entry;
 
 use super::Base;
 use super::high_water::Mark;

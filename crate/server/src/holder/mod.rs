@@ -2,12 +2,15 @@
 
 mod batches;
 mod board;
+mod desk;
 mod health;
 mod high_water;
 mod ledger;
+mod matching;
 mod memory;
 mod recovery;
 pub(crate) mod routes;
+mod statistics;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,34 +18,31 @@ use std::sync::atomic::AtomicBool;
 
 use quick_cache::sync::Cache;
 use tokio::sync::Mutex;
+use tpdm_core::contribution::screening::Finding;
+use tpdm_core::contribution::submission::{Row, Submission};
+use tpdm_core::contribution::tracing::TO_THE_END;
+use tpdm_core::market::entry::Listing;
+use tpdm_core::market::round::{Round, RoundSecrets};
+use tpdm_core::market::seal::{Roll, SealedRound};
+use tpdm_core::market::{Holder, Market};
+use tpdm_core::market::{QueryId, RoundId};
+use tpdm_core::matching::paired::unmasking::UnlockedQuery;
 use tpdm_core::primitives::merkle::Tree;
 use tpdm_core::primitives::signing::SigningKey;
-use tpdm_core::protocol::entry::Listing;
-use tpdm_core::protocol::evaluation::RowResult;
-use tpdm_core::protocol::fitting::Sums;
-use tpdm_core::protocol::market::{Holder, Market};
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::request::Request;
-use tpdm_core::protocol::round::{Round, RoundSecrets};
-use tpdm_core::protocol::screening::Finding;
-use tpdm_core::protocol::seal::{Roll, SealedRound};
-use tpdm_core::protocol::submission::{Row, Submission};
-use tpdm_core::protocol::tracing::TO_THE_END;
-use tpdm_core::protocol::unmasking::{Share, UnlockedQuery};
-use tpdm_core::protocol::{QueryId, RoundId};
 
 pub(crate) use self::batches::{join_batch, refusal, screen_all, split_batch};
+pub(crate) use self::desk::{Desk, Visit};
 pub(crate) use self::high_water::HighWater;
 pub(crate) use self::ledger::{MOST_JUNK, require_budget, require_open};
 pub use self::memory::describe_head;
 use self::recovery::Salvage;
 pub(crate) use self::recovery::unless_refused;
-use crate::api::Phase;
 use crate::conduct::Conduct;
-use crate::http::Link;
 use crate::store::Store;
-use crate::support::{compute, now};
 use crate::{Code, Error, Result};
+use tpdm_core::api::Phase;
+use tpdm_native::link::Link;
+use tpdm_native::support::{compute, now};
 
 /// The rows that are evaluated, checked or decrypted as one piece of work.
 const CHUNK_LEN: u32 = 512;
@@ -219,118 +219,6 @@ impl Base {
                 .collect()
         })
         .await
-    }
-
-    /// The sums of a sealed round, from this holder's own rows.
-    pub(crate) async fn add_up(&self, round: &SealedRound) -> Result<Sums> {
-        let mut sum = Row::sum(round, []);
-        Sums::new(round, sum.clone())?;
-        for chunk in chunks(round.count()) {
-            let rows = self.rows(round, &chunk.clone().collect::<Vec<_>>()).await?;
-            let (round, conduct) = (round.clone(), Arc::clone(&self.conduct));
-            sum = compute(move |_| {
-                Ok(Row::sum(&round, [&sum, &conduct.add_up(&round, chunk.start, &rows)]))
-            })
-            .await?;
-        }
-        Ok(Sums::new(round, sum)?)
-    }
-
-    /// Verifies a query to a sealed round whose keys still exist.
-    pub(crate) async fn verify_query(&self, round: RoundId, message: Vec<u8>) -> Result<Query> {
-        let round = self.sealed(round).await?;
-        self.secrets(&round).await?;
-        compute(move |rng| Ok(Query::from_bytes(&round, &message, rng)?)).await
-    }
-
-    /// The share that this holder has made for a query before, if either holder still has it. Results
-    /// are proved against its very bytes, and its proof shows that nobody else made it.
-    pub(crate) async fn earlier_share(&self, query: &Query) -> Result<Option<Vec<u8>>> {
-        let (role, record) = (self.role, self.store.read().await?.query(query.id()).await?);
-        if let Some(stored) = &record.shares[role as usize] {
-            return Ok(Some(stored.clone()));
-        }
-        let call = self.peer.post(&format!("/v1/peer/queries/{}/share", query.id()));
-        let (copy, query) = (unless_refused(call).await?, query.clone());
-        compute(move |_| Ok(copy.filter(|copy| Share::from_bytes(&query, role, copy).is_ok())))
-            .await
-    }
-
-    /// Makes this holder's share of a query.
-    pub(crate) async fn make_share(&self, query: &Query) -> Result<Vec<u8>> {
-        let (secrets, query, role) = (self.secrets(query.round()).await?, query.clone(), self.role);
-        compute(move |_| Ok(Share::new(&query, role, &secrets).to_bytes())).await
-    }
-
-    /// A stored query with both of its shares.
-    pub(crate) async fn unlocked(&self, id: QueryId) -> Result<Arc<UnlockedQuery>> {
-        let load = async {
-            let record = self.store.read().await?.query(id).await?;
-            let [Some(center), Some(provider)] = record.shares else { return Err(not_ready()) };
-            let query = self.verify_query(record.round, record.message).await?;
-            compute(move |_| {
-                let center = Share::from_bytes(&query, Holder::Center, &center)?;
-                let provider = Share::from_bytes(&query, Holder::Provider, &provider)?;
-                Ok(Arc::new(UnlockedQuery::new(query, [center, provider])))
-            })
-            .await
-        };
-        self.queries.get_or_insert_async(&id, load).await
-    }
-
-    /// The stored results of the rows at ascending indexes.
-    pub(crate) async fn results(&self, id: QueryId, indexes: &[u32]) -> Result<Vec<RowResult>> {
-        let stored = self.store.read().await?.results(id, indexes).await?;
-        stored
-            .iter()
-            .map(|result| RowResult::from_stored(result).map_err(Error::internal))
-            .collect()
-    }
-
-    /// Where each chunk begins that has no stored results.
-    pub(crate) async fn chunks_without_results(&self, id: QueryId, count: u32) -> Result<Vec<u32>> {
-        let mut starts: Vec<_> = chunks(count).map(|chunk| chunk.start).collect();
-        let stored = self.store.read().await?.having_results(id, &starts).await?;
-        starts.retain(|start| stored.binary_search(start).is_err());
-        Ok(starts)
-    }
-
-    /// Has `reply` answer a consumer's request, once her ticket, rows and query are verified.
-    pub(crate) async fn serve<F: Future<Output = Result<Vec<u8>>>>(
-        &self,
-        message: &[u8],
-        reply: impl FnOnce(Request, SealedRound, RoundSecrets) -> F,
-    ) -> Result<Vec<u8>> {
-        let unauthorized = |error: tpdm_core::Error| Code::Unauthorized.because(error.to_string());
-        let request =
-            Request::from_bytes(&self.market, self.role, message).map_err(unauthorized)?;
-        let query = request.query;
-        let replied = match self.authorize(&request).await {
-            Ok((round, secrets)) => reply(request, round, secrets).await,
-            Err(refusal) => Err(refusal),
-        };
-        // A refusal would fail her audit, and an answer that a restore took can be made again.
-        if let (Err(Error { code: Code::NotFound | Code::NotReady, .. }), Some(id)) =
-            (&replied, query)
-        {
-            let message = "the answer is not at hand, as after a restore: audit the purchase again, \
-                           which is free";
-            Code::Unavailable.unless(!self.store.read().await?.has_verdict(id).await?, message)?;
-        }
-        replied
-    }
-
-    async fn authorize(&self, request: &Request) -> Result<(SealedRound, RoundSecrets)> {
-        let round = self.sealed(request.ticket.round()).await?;
-        let secrets = self.secrets(&round).await?;
-        request.ask.check_against(&round)?;
-        let hers = match request.query {
-            Some(id) => *self.unlocked(id).await?.query().ticket() == request.ticket,
-            None => round.terms().largest_distance().is_err(),
-        };
-        Code::Unauthorized
-            .unless(hers, "the request must name the query that its ticket paid for")?;
-        Ok((round, secrets))
     }
 
     /// Erases every round whose retention has ended.

@@ -8,17 +8,17 @@ use std::collections::HashMap;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use tpdm_core::market::RoundId;
+use tpdm_core::market::board::{Checkpoint, PAGE_LEN, Page};
+use tpdm_core::market::entry::{Entry, Event};
+use tpdm_core::market::round::Round;
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::merkle::Head;
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::board::{Checkpoint, PAGE_LEN, Page};
-use tpdm_core::protocol::entry::{Entry, Event};
-use tpdm_core::protocol::round::Round;
 
 use super::ledger::Origin;
 use super::{Base, describe_head};
-use crate::http::Call;
 use crate::{Code, Result};
+use tpdm_native::link::Call;
 
 /// A server's start waits for this answer.
 const CHECKPOINT_PATIENCE: Duration = Duration::from_secs(10);

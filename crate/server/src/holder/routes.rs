@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use serde::Deserialize;
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::{Digest, QueryId, RoundId};
 use tpdm_core::primitives::merkle::is_index_set;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::{Digest, QueryId, RoundId};
 
 use super::Base;
-use crate::api::{Blacklisted, RoundStatus};
 use crate::http::{Json, Path, Peer, Routes, Search};
 use crate::{Code, Result};
+use tpdm_core::api::{Blacklisted, RoundStatus};
 
 type Own = State<Arc<Base>>;
 

@@ -1,18 +1,19 @@
-//! Reads the parts of a request, within limits, and answers every fault as the same JSON.
+//! Reads the parts of a request, within limits.
 
 use std::time::Duration;
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::header;
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::{Serialize, de::DeserializeOwned};
 use tokio::sync::Semaphore;
 use tpdm_core::primitives::Hash;
 
+use super::reply::Refusal;
 use super::{BodyLimit, SMALL_BODY};
-use crate::support::hash;
 use crate::{Code, Error, Result};
+use tpdm_native::support::{hash, parse_json};
 
 /// A client has this long for a body, and a second more for each `SLOWEST_RATE` bytes of it.
 const BODY_TIMEOUT: Duration = Duration::from_secs(10);
@@ -20,23 +21,6 @@ const SLOWEST_RATE: usize = 64 << 10;
 
 /// Bytes of large bodies that strangers may be sending at once.
 static UPLOADS: Semaphore = Semaphore::const_new(128 << 20);
-
-impl IntoResponse for Error {
-    fn into_response(mut self) -> Response {
-        if self.code == Code::Internal {
-            tracing::error!(error = %self, "a request failed");
-            self.message = "the server could not do it, and its log says why: try again".into();
-        }
-        let status =
-            StatusCode::from_u16(self.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let later = matches!(self.code, Code::RateLimited | Code::Busy);
-        let mut response = (status, axum::Json(self)).into_response();
-        if later {
-            response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from(1));
-        }
-        response
-    }
-}
 
 fn too_large(limit: usize) -> Error {
     Code::TooLarge.because(format!("this route takes a body of at most {limit} bytes"))
@@ -59,23 +43,18 @@ pub(super) async fn read_body(request: Request) -> Result<Vec<u8>> {
     body.map(Vec::from).map_err(|_| too_large(len))
 }
 
-pub(super) fn parse_json<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
-    serde_json::from_slice(body)
-        .map_err(|error| Code::Malformed.because(format!("the JSON is not as expected: {error}")))
-}
-
 /// A request's whole body.
 pub struct Body(pub Vec<u8>);
 
 impl<S: Sync> FromRequest<S> for Body {
-    type Rejection = Error;
+    type Rejection = Refusal;
 
-    async fn from_request(request: Request, _: &S) -> Result<Self> {
+    async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
         let len = declared_len(&request)?;
         let room = UPLOADS.try_acquire_many(if len > SMALL_BODY { len as u32 } else { 0 });
         let _room = room
             .map_err(|_| Code::Busy.because("too many large requests are under way: try again"))?;
-        read_body(request).await.map(Self)
+        Ok(Self(read_body(request).await?))
     }
 }
 
@@ -83,10 +62,10 @@ impl<S: Sync> FromRequest<S> for Body {
 pub struct Json<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Json<T> {
-    type Rejection = Error;
+    type Rejection = Refusal;
 
-    async fn from_request(request: Request, state: &S) -> Result<Self> {
-        parse_json(&Body::from_request(request, state).await?.0).map(Self)
+    async fn from_request(request: Request, state: &S) -> Result<Self, Refusal> {
+        Ok(Self(parse_json(&Body::from_request(request, state).await?.0)?))
     }
 }
 
@@ -100,12 +79,12 @@ impl<T: Serialize> IntoResponse for Json<T> {
 pub struct Path<T>(pub T);
 
 impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T> {
-    type Rejection = Error;
+    type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Refusal> {
         let path = axum::extract::Path::from_request_parts(parts, state).await;
         path.map(|path| Self(path.0))
-            .map_err(|error| Code::InvalidArgument.because(error.body_text()))
+            .map_err(|error| Code::InvalidArgument.because(error.body_text()).into())
     }
 }
 
@@ -113,13 +92,13 @@ impl<S: Send + Sync, T: DeserializeOwned + Send> FromRequestParts<S> for Path<T>
 pub struct Search<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Search<T> {
-    type Rejection = Error;
+    type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Refusal> {
         let search = axum::extract::Query::try_from_uri(&parts.uri);
         search
             .map(|search| Self(search.0))
-            .map_err(|error| Code::InvalidArgument.because(error.body_text()))
+            .map_err(|error| Code::InvalidArgument.because(error.body_text()).into())
     }
 }
 

@@ -17,15 +17,15 @@ use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use tokio::sync::Semaphore;
 use tower_http::cors::CorsLayer;
 
-use super::Routes;
 use super::listener::{Listener, Seats, Tls};
 use super::metrics::{Metrics, render};
 use super::peer::PeerKey;
+use super::{Refusal, Routes};
 use crate::holder::Base;
 use crate::jobs::Jobs;
-use crate::market_file::{MarketFile, origin};
 use crate::pages::{Pages, policy};
 use crate::{Code, Error, Result};
+use tpdm_native::market_file::{MarketFile, origin};
 
 const MOST_REQUESTS_AT_ONCE: usize = 4096;
 /// A client may be this many seconds' worth of requests ahead of its rate.
@@ -134,7 +134,7 @@ impl Gate {
             .router
             .fallback(async move |uri: Uri| pages.serve(&uri))
             .method_not_allowed_fallback(async || {
-                Code::NotFound.because("this route does not take that method")
+                Refusal(Code::NotFound.because("this route does not take that method"))
             })
             .layer(from_fn_with_state(guard, pass))
             .layer(cors))
@@ -204,8 +204,8 @@ impl Guard {
 async fn pass(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
     let route = request.extensions().get().map_or("other", MatchedPath::as_str).to_owned();
     let began = Instant::now();
-    let response = guard.admit(&route, request, next).await.into_response();
-    let mut response = guard.reconsider(&route, response).await.into_response();
+    let response = guard.admit(&route, request, next).await.map_err(Refusal).into_response();
+    let mut response = guard.reconsider(&route, response).await.map_err(Refusal).into_response();
     let (status, took) = (response.status().as_u16(), began.elapsed());
     guard.metrics.record(&route, status, took);
     tracing::debug!(route, status, milliseconds = took.as_millis() as u64, "request");

@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::board::{Checkpoint, Extension, sign_head};
-use tpdm_core::protocol::entry::Event;
-use tpdm_core::protocol::round::Proposal;
+use tpdm_core::market::RoundId;
+use tpdm_core::market::board::{Checkpoint, Extension, sign_head};
+use tpdm_core::market::entry::Event;
+use tpdm_core::market::round::Proposal;
 
 use super::Provider;
-use crate::api::{Countersignature, Hex};
 use crate::store::Draft;
-use crate::support::compute;
 use crate::{Code, Result};
+use tpdm_core::api::{Countersignature, Hex};
+use tpdm_native::support::compute;
 
 impl Provider {
     /// Checks a proposal, stores the provider's half of the key, and signs the round.

@@ -4,16 +4,16 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::screening::Finding;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::tracing::TO_THE_END;
-use tpdm_core::protocol::{Digest, RoundId};
+use tpdm_core::contribution::screening::Finding;
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::contribution::tracing::TO_THE_END;
+use tpdm_core::market::round::Round;
+use tpdm_core::market::{Digest, RoundId};
 
 use super::Provider;
 use crate::holder::{MOST_JUNK, join_batch, refusal, require_open, screen_all, split_batch};
-use crate::support::{cores, hash, now};
 use crate::{Code, Error, Result};
+use tpdm_native::support::{cores, hash, now};
 
 /// The most bytes of submissions that wait or are being verified.
 const MOST_WAITING_BYTES: usize = 32 << 20;

@@ -1,31 +1,31 @@
 //! The service provider.
 
-mod fitting;
 mod follower;
 mod intake;
-mod queries;
-mod queue;
+mod matching;
 pub(crate) mod routes;
+mod statistics;
 
 use std::sync::Arc;
 
 use quick_cache::sync::Cache;
+use tpdm_core::contribution::rows::prove_rows;
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::{QueryId, RoundId};
 use tpdm_core::primitives::merkle::Tree;
-use tpdm_core::protocol::request::{Ask, Request};
-use tpdm_core::protocol::seal::SealedRound;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::{QueryId, RoundId};
-use tpdm_core::roles::provider::prove_rows;
+use tpdm_core::sale::request::Ask;
 
-pub(crate) use self::queue::Queue;
-use crate::api::RoundStatus;
-use crate::holder::Base;
+pub(crate) use self::matching::Queue;
+use crate::holder::{Base, Desk, Visit};
 use crate::jobs::Jobs;
-use crate::support::{compute, now};
 use crate::{Code, Error, Result};
+use tpdm_core::api::RoundStatus;
+use tpdm_native::support::{compute, now};
 
 /// How long a stored submission is left to the request that brought it, before a job forwards it.
 const FORWARD_AFTER_SECONDS: u64 = 10;
+
+const DESKS: [Desk<Provider>; 2] = [matching::DESK, statistics::DESK];
 
 /// The provider's server.
 pub struct Provider {
@@ -74,41 +74,31 @@ impl Provider {
             let provider = Arc::clone(&self);
             jobs.start("recover", "", async move { provider.recover().await });
         }
-        let mut db = self.base.store.read().await?;
-        let waiting = db.rounds_waiting(now() - FORWARD_AFTER_SECONDS).await?;
-        let (queries, to_fit) = (db.open_queries().await?, db.rounds_to_fit().await?);
-        drop(db);
+        let waiting =
+            self.base.store.read().await?.rounds_waiting(now() - FORWARD_AFTER_SECONDS).await?;
         for id in waiting {
             let provider = Arc::clone(&self);
             jobs.start("forward", id, async move { provider.forward_waiting(id).await });
         }
-        queries.into_iter().for_each(|id| self.start_query(id));
-        to_fit.into_iter().for_each(|id| self.start_fit(id));
+        Desk::tick_of(&DESKS, &self).await?;
         self.base.erase_expired().await
     }
 
     /// Serves the holder of a ticket's key, from what is stored.
-    async fn serve(self: &Arc<Self>, request: Request, round: SealedRound) -> Result<Vec<u8>> {
-        match (request.ask, request.query) {
-            (Ask::Outcome, None) => self.fit(round.id()).await,
-            (Ask::Results { indexes }, Some(query)) => self.prove_results(query, indexes).await,
-            (Ask::Rows { indexes, with_proofs }, _) => {
-                let stored =
-                    self.base.store.read().await?.submissions(round.id(), &indexes).await?;
-                let roll = self.base.roll(&round).await?;
-                compute(move |_| {
-                    let read = |(listing, message): &(_, Vec<u8>)| {
-                        Ok((*listing, Submission::from_bytes(&round, message)?))
-                    };
-                    let rows = stored.iter().map(read).collect::<Result<Vec<_>>>()?;
-                    Ok(prove_rows(roll.tree(), &rows, with_proofs)?)
-                })
-                .await
-            }
-            _ => {
-                Err(Code::InvalidArgument
-                    .because("the provider does not serve that: ask the center"))
-            }
-        }
+    async fn serve(self: Arc<Self>, visit: Visit) -> Result<Vec<u8>> {
+        let Ask::Rows { indexes, with_proofs } = visit.request.ask else {
+            return Desk::reply_of(&DESKS, self, visit).await;
+        };
+        let round = visit.round;
+        let stored = self.base.store.read().await?.submissions(round.id(), &indexes).await?;
+        let roll = self.base.roll(&round).await?;
+        compute(move |_| {
+            let read = |(listing, message): &(_, Vec<u8>)| {
+                Ok((*listing, Submission::from_bytes(&round, message)?))
+            };
+            let rows = stored.iter().map(read).collect::<Result<Vec<_>>>()?;
+            Ok(prove_rows(roll.tree(), &rows, with_proofs)?)
+        })
+        .await
     }
 }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use axum::extract::{Extension, State};
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::protocol::{QueryId, RoundId};
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::RoundId;
 
-use super::Provider;
+use super::{DESKS, Provider};
 use crate::Result;
-use crate::api::{Countersignature, Delivery, Hex, Info, QueryStatus};
-use crate::holder::split_batch;
+use crate::holder::{Desk, split_batch};
 use crate::http::{Body, Caller, Json, Path, Peer, Routes};
+use tpdm_core::api::{Countersignature, Delivery, Hex, Info};
 
-type Own = State<Arc<Provider>>;
+pub(super) type Own = State<Arc<Provider>>;
 
 pub(crate) fn routes(provider: &Arc<Provider>) -> Routes {
     Routes::serving(provider)
@@ -20,17 +20,16 @@ pub(crate) fn routes(provider: &Arc<Provider>) -> Routes {
         .post_large("/v1/rounds/{round}/submissions", submit)
         .post_large("/v1/rounds/{round}/batches", submit_batch)
         .get("/v1/rounds/{round}/resubmissions", resubmissions)
-        .post_large("/v1/rounds/{round}/queries", query)
-        .get("/v1/queries/{query}", query_status)
         .post("/v1/requests", request)
         .post_large("/v1/peer/rounds", accept)
         .post_large("/v1/peer/board", countersign)
         .post("/v1/peer/rounds/{round}/seal", seal)
         .done()
+        .and(Desk::routes_of(&DESKS, provider))
 }
 
-async fn info(State(provider): Own) -> Json<Info> {
-    Json(Info::new(provider.base.role, false))
+async fn info(State(provider): Own) -> Result<Json<Info>> {
+    Ok(Json(Info::new(provider.base.role, false)))
 }
 
 async fn submit(
@@ -66,23 +65,8 @@ async fn resubmissions(State(provider): Own, Path(round): Path<RoundId>) -> Resu
     Ok(Json(hashes.into_iter().map(|hash| Hex(hash.to_vec())).collect()))
 }
 
-async fn query(
-    State(provider): Own,
-    Path(round): Path<RoundId>,
-    Body(query): Body,
-) -> Result<Json<QueryStatus>> {
-    provider.take_query(round, query).await.map(Json)
-}
-
-async fn query_status(
-    State(provider): Own,
-    Path(query): Path<QueryId>,
-) -> Result<Json<QueryStatus>> {
-    provider.query_status(query).await.map(Json)
-}
-
 async fn request(State(provider): Own, Body(request): Body) -> Result<Vec<u8>> {
-    provider.base.serve(&request, |request, round, _| provider.serve(request, round)).await
+    provider.base.serve(&request, |visit| Arc::clone(&provider).serve(visit)).await
 }
 
 async fn accept(State(provider): Own, Peer(proposal): Peer) -> Result<Vec<u8>> {

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
+use tpdm_core::market::{AccountId, ConsumerTag, Pseudonym, QueryId, RoundId};
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::{AccountId, ConsumerTag, Pseudonym, QueryId, RoundId};
 
 use super::{Db, params};
 use crate::Result;
-use crate::api::{Contribution, Introduction, Phase};
+use tpdm_core::api::{Contribution, Introduction, Phase};
 
 /// An account.
 #[derive(Clone)]

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use tpdm_core::market::board::Checkpoint;
+use tpdm_core::market::entry::Entry;
 use tpdm_core::primitives::{Hash, merkle};
-use tpdm_core::protocol::board::Checkpoint;
-use tpdm_core::protocol::entry::Entry;
 
 use super::{Db, params};
 use crate::Result;

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use sqlx::{AnyConnection, AssertSqlSafe, Connection, Executor};
 
-use super::Location;
+use super::{Location, failed};
 use crate::{Code, Result};
 
 async fn text(connection: &mut AnyConnection, sql: &'static str) -> Result<Option<String>> {
-    Ok(sqlx::query_scalar(sql).fetch_optional(connection).await?)
+    sqlx::query_scalar(sql).fetch_optional(connection).await.map_err(failed)
 }
 
 impl Location {
@@ -20,7 +20,7 @@ impl Location {
             Self::Postgres(_) => "SELECT 'meta'::text WHERE to_regclass('meta') IS NOT NULL",
         };
         let found = text(&mut connection, sql).await;
-        connection.close().await?;
+        connection.close().await.map_err(failed)?;
         Ok(found?.is_none())
     }
 
@@ -28,7 +28,7 @@ impl Location {
     pub async fn require_sound(&self) -> Result<()> {
         let mut connection = self.connect().await?;
         let verdict = text(&mut connection, "PRAGMA quick_check(1)").await;
-        connection.close().await?;
+        connection.close().await.map_err(failed)?;
         Code::InvalidArgument.unless(verdict?.as_deref() == Some("ok"), "it is damaged")
     }
 
@@ -36,7 +36,10 @@ impl Location {
     pub async fn copy_to(&self, path: &Path) -> Result<()> {
         let (mut connection, target) =
             (self.connect().await?, path.to_string_lossy().replace('\'', "''"));
-        connection.execute(AssertSqlSafe(format!("VACUUM INTO '{target}'"))).await?;
-        Ok(connection.close().await?)
+        connection
+            .execute(AssertSqlSafe(format!("VACUUM INTO '{target}'")))
+            .await
+            .map_err(failed)?;
+        connection.close().await.map_err(failed)
     }
 }

@@ -1,11 +1,11 @@
 //! The blacklist, the resubmit list, and the charges against each round's budget.
 
+use tpdm_core::market::{ConsumerTag, Digest, Pseudonym, QueryId, RoundId};
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::{ConsumerTag, Digest, Pseudonym, QueryId, RoundId};
 
 use super::{Db, params};
 use crate::Result;
-use crate::api::Blacklisted;
+use tpdm_core::api::Blacklisted;
 
 impl Db {
     /// Blacklists a submission. Returns false if it is listed already.

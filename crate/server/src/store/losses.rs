@@ -1,13 +1,13 @@
 //! What a holder knows of having lost its memory: marks, holds, and the heads that it must get back.
 
+use tpdm_core::market::entry::{Entry, Event};
+use tpdm_core::market::{QueryId, RoundId};
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::merkle::Head;
-use tpdm_core::protocol::entry::{Entry, Event};
-use tpdm_core::protocol::{QueryId, RoundId};
 
 use super::{Db, params};
 use crate::Result;
-use crate::api::{Phase, Stage};
+use tpdm_core::api::{Phase, Stage};
 
 impl Db {
     /// Whether this database has ever been served with a high-water mark.

@@ -23,6 +23,7 @@ pub use self::location::Location;
 pub use self::queries::QueryRecord;
 pub use self::rounds::Draft;
 pub use self::sql::Db;
+pub(crate) use self::sql::failed;
 use self::sql::params;
 use crate::{Code, Result};
 
@@ -48,7 +49,7 @@ impl Store {
         if let Some(warning) = location.warning()? {
             tracing::warn!("{warning}");
         }
-        location.connect().await?.close().await?;
+        location.connect().await?.close().await.map_err(failed)?;
         let settings = match location {
             Location::Postgres(_) => "SET client_min_messages = warning",
             Location::Sqlite { durable: true, .. } => {
@@ -65,7 +66,8 @@ impl Store {
                 Box::pin(async move { connection.execute(settings).await.map(drop) })
             })
             .connect(&location.url())
-            .await?;
+            .await
+            .map_err(failed)?;
         let is_sqlite = matches!(location, Location::Sqlite { .. });
         let store = Self { pool, is_sqlite, writers: Arc::default() };
         if let Err(refusal) = store.migrate(owner).await {
@@ -73,14 +75,14 @@ impl Store {
             return Err(refusal);
         }
         if is_sqlite {
-            store.pool.execute("PRAGMA journal_mode = WAL").await?;
+            store.pool.execute("PRAGMA journal_mode = WAL").await.map_err(failed)?;
         }
         Ok(store)
     }
 
     async fn begin(&self, turn: Option<OwnedMutexGuard<()>>) -> Result<Db> {
         let begin = if self.is_sqlite { "BEGIN" } else { BEGIN_ON_POSTGRES };
-        Ok(Db::transaction(self.pool.begin_with(begin).await?, turn))
+        Ok(Db::transaction(self.pool.begin_with(begin).await.map_err(failed)?, turn))
     }
 
     async fn migrate(&self, owner: &str) -> Result<()> {
@@ -115,7 +117,7 @@ impl Store {
 
     /// A connection for reading. Hold it briefly, and never while waiting for another.
     pub async fn read(&self) -> Result<Db> {
-        Ok(Db::connection(self.pool.acquire().await?))
+        Ok(Db::connection(self.pool.acquire().await.map_err(failed)?))
     }
 
     /// A transaction that excludes every other writer, on any replica, until it ends.
@@ -139,7 +141,7 @@ impl Store {
             return Ok(true);
         }
         let _turn = self.writers.lock().await;
-        let mut connection = self.pool.acquire().await?;
+        let mut connection = self.pool.acquire().await.map_err(failed)?;
         // Writers wait as long as the checkpoint does, so it gets a brief patience of its own.
         connection.close_on_drop();
         let mut db = Db::connection(connection);

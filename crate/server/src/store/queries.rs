@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
+use tpdm_core::market::Holder;
+use tpdm_core::market::{QueryId, RoundId};
+use tpdm_core::matching::paired::evaluation::RowResult;
+use tpdm_core::matching::paired::query::Query;
 use tpdm_core::primitives::Hash;
-use tpdm_core::protocol::evaluation::RowResult;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::{QueryId, RoundId};
 
 use super::{Db, params};
-use crate::api::Stage;
 use crate::{Code, Error, Result};
+use tpdm_core::api::Stage;
 
 /// What a holder has stored of a query.
 pub struct QueryRecord {

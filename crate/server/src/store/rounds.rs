@@ -1,15 +1,15 @@
 //! Rounds, their secrets and their schedules.
 
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::seal::SealedRound;
+use tpdm_core::market::RoundId;
+use tpdm_core::market::offer::Service;
+use tpdm_core::market::round::Round;
+use tpdm_core::market::seal::SealedRound;
 use zeroize::Zeroizing;
 
 use super::{Db, params};
-use crate::api::{Phase, RoundStatus};
-use crate::support::hash;
 use crate::{Code, Error, Result};
+use tpdm_core::api::{Phase, RoundStatus};
+use tpdm_native::support::hash;
 
 /// A round that this holder has agreed to, and that is not on the board yet.
 pub struct Draft {
@@ -172,10 +172,10 @@ impl Db {
         self.optional("SELECT message FROM agreements WHERE round = $1", params![id]).await
     }
 
-    /// Sealed rounds that sell statistics, and have none yet.
-    pub async fn rounds_to_fit(&mut self) -> Result<Vec<RoundId>> {
-        let sql = "SELECT id FROM rounds WHERE phase = $1 AND service <> $2 AND fit IS NULL AND secrets IS NOT NULL";
-        self.all(sql, params![Phase::Sealed, Service::Matching]).await
+    /// The sealed rounds that have their keys and no fit, with what each sells.
+    pub async fn rounds_without_fit(&mut self) -> Result<Vec<(RoundId, Service)>> {
+        let sql = "SELECT id, service FROM rounds WHERE phase = $1 AND fit IS NULL AND secrets IS NOT NULL";
+        self.all(sql, params![Phase::Sealed]).await
     }
 
     /// Rounds whose time is up, or that are closed and not sealed.

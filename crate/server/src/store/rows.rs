@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use tpdm_core::protocol::entry::Listing;
-use tpdm_core::protocol::submission::{Row, Submission};
-use tpdm_core::protocol::{Digest, Pseudonym, RoundId};
+use tpdm_core::contribution::submission::{Row, Submission};
+use tpdm_core::market::entry::Listing;
+use tpdm_core::market::{Digest, Pseudonym, RoundId};
 
 use super::{Db, params};
 use crate::{Code, Result};

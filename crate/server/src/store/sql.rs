@@ -4,11 +4,11 @@ use sqlx::any::{AnyArguments, AnyRow};
 use sqlx::pool::PoolConnection;
 use sqlx::{Any, AnyConnection, AssertSqlSafe, Executor, Row, Transaction, query::Query};
 use tokio::sync::OwnedMutexGuard;
-use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::{AccountId, ConsumerTag, Digest, Pseudonym, QueryId, RoundId};
+use tpdm_core::market::offer::Service;
+use tpdm_core::market::{AccountId, ConsumerTag, Digest, Pseudonym, QueryId, RoundId};
 
-use crate::api::{Phase, Stage};
 use crate::{Code, Error, Result};
+use tpdm_core::api::{Phase, Stage};
 
 /// Well below both engines' limits on the parameters of one statement.
 const MOST_PARAMS: usize = 8000;
@@ -35,6 +35,11 @@ pub(super) trait Columns: Sized {
     fn read(row: &AnyRow) -> Result<Self>;
 }
 
+/// Makes this project's error of the driver's.
+pub(crate) fn failed(error: sqlx::Error) -> Error {
+    Code::Internal.because(format!("the database failed: {error}"))
+}
+
 fn damaged<E>(_: E) -> Error {
     Code::Internal.because("the database holds a damaged value")
 }
@@ -51,7 +56,7 @@ macro_rules! stored_as {
         impl Column for $type {
             fn read(row: &AnyRow, at: usize) -> Result<Self> {
                 let read: fn($stored) -> Result<Self> = $read;
-                read(row.try_get(at)?)
+                read(row.try_get(at).map_err(failed)?)
             }
         }
     )*};
@@ -83,7 +88,7 @@ impl From<&[u8]> for Param {
 
 impl<T: Column> Column for Option<T> {
     fn read(row: &AnyRow, at: usize) -> Result<Self> {
-        if sqlx::ValueRef::is_null(&row.try_get_raw(at)?) {
+        if sqlx::ValueRef::is_null(&row.try_get_raw(at).map_err(failed)?) {
             Ok(None)
         } else {
             T::read(row, at).map(Some)
@@ -149,7 +154,7 @@ impl Db {
     /// Makes a transaction's changes durable.
     pub async fn commit(self) -> Result<()> {
         match self.handle {
-            Handle::Transaction(transaction) => Ok(transaction.commit().await?),
+            Handle::Transaction(transaction) => transaction.commit().await.map_err(failed),
             Handle::Connection(_) => Ok(()),
         }
     }
@@ -169,17 +174,17 @@ impl Db {
     }
 
     pub(super) async fn script(&mut self, sql: &str) -> Result<()> {
-        self.executor().execute(AssertSqlSafe(sql.to_owned())).await?;
+        self.executor().execute(AssertSqlSafe(sql.to_owned())).await.map_err(failed)?;
         Ok(())
     }
 
     /// Returns the number of rows changed.
     pub(super) async fn run(&mut self, sql: &str, params: Vec<Param>) -> Result<u64> {
-        Ok(statement(sql, params).execute(self.executor()).await?.rows_affected())
+        Ok(statement(sql, params).execute(self.executor()).await.map_err(failed)?.rows_affected())
     }
 
     async fn fetch(&mut self, sql: &str, params: Vec<Param>) -> Result<Vec<AnyRow>> {
-        Ok(statement(sql, params).fetch_all(self.executor()).await?)
+        statement(sql, params).fetch_all(self.executor()).await.map_err(failed)
     }
 
     pub(super) async fn all<T: Columns>(

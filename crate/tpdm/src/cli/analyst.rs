@@ -4,11 +4,11 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
+use tpdm_core::api::{Login, Phase, RoundStatus, Session};
 use tpdm_core::audit::Scope;
+use tpdm_core::market::round::Round;
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::round::Round;
-use tpdm_server::api::{Login, Phase, RoundStatus, Session};
-use tpdm_server::market_file::MarketFile;
+use tpdm_native::market_file::MarketFile;
 use tpdm_table::Table;
 
 use super::contributing::{contribute_one, contribute_table};
@@ -225,7 +225,7 @@ impl Command {
                 let (client, path) = access.open()?;
                 let mut token = Draft::new(&path)?;
                 let sign_up = sign_up || invitation_file.is_some();
-                let info: tpdm_server::api::Info = client.center.get("/v1/info").parse().await?;
+                let info: tpdm_core::api::Info = client.center.get("/v1/info").parse().await?;
                 let invitation = (sign_up && !info.open_sign_up).then(|| {
                     secret(invitation_file.as_deref(), "Invitation code: ", "--invitation-file")
                 });

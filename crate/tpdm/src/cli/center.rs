@@ -5,15 +5,15 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use tpdm_core::protocol::market::Holder;
-use tpdm_server::api::{Admitted, Blacklisted, Phase, RoundStatus, TraceOrder, Traced};
+use tpdm_core::api::{Admitted, Blacklisted, Phase, RoundStatus, TraceOrder, Traced};
+use tpdm_core::market::Holder;
 use tpdm_server::pages::Pages;
 use tpdm_table::{Table, write_csv};
 
-use super::holder::{self, Folder, describe_rounds};
+use super::holder::{self, Folder};
 use crate::client::{Closing, Operator, find_round};
 use crate::files::{read_toml, write_private};
-use crate::output::{self, Output};
+use crate::output::{self, Output, describe_rounds};
 use crate::simulate::dataset::print_notes;
 use crate::{Code, Error, Result, bad_table};
 
@@ -155,7 +155,7 @@ fn of_account(account: Traced) -> Output {
 async fn blacklist(
     operator: &Operator,
     round: &str,
-) -> Result<(tpdm_core::protocol::RoundId, Vec<Blacklisted>)> {
+) -> Result<(tpdm_core::market::RoundId, Vec<Blacklisted>)> {
     let id = find_round(&operator.link, round, Phase::Open).await?.id;
     Ok((id, operator.link.get(&format!("/v1/rounds/{id}/blacklist")).parse().await?))
 }

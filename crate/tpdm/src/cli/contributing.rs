@@ -1,9 +1,9 @@
 //! `tpdm contribute`, for one account or for a table of them.
 
 use serde_json::json;
+use tpdm_core::api::Phase;
+use tpdm_core::market::round::Round;
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::round::Round;
-use tpdm_server::api::Phase;
 use tpdm_table::Table;
 
 use crate::client::Client;

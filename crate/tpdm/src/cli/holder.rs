@@ -4,10 +4,10 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::path::PathBuf;
 
 use serde_json::json;
-use tpdm_core::protocol::market::Holder;
-use tpdm_server::api::RoundStatus;
-use tpdm_server::http::Link;
-use tpdm_server::market_file::MarketFile;
+use tpdm_core::api::RoundStatus;
+use tpdm_core::market::Holder;
+use tpdm_native::link::Link;
+use tpdm_native::market_file::MarketFile;
 use tpdm_server::node::Node;
 use tpdm_server::pages::{NO_PAGES, Pages};
 use tracing::level_filters::LevelFilter;
@@ -17,7 +17,7 @@ use super::resume::Resume;
 use super::verify::fingerprints;
 use crate::backup::{back_up, restore};
 use crate::home::Home;
-use crate::output::{self, Output};
+use crate::output::{Output, describe_rounds};
 use crate::{Code, Error, Result};
 
 #[derive(clap::Args)]
@@ -110,27 +110,6 @@ pub async fn list_rounds(link: &Link) -> Result<Output> {
     Ok(Output::new(json!({ "rounds": rounds }), text))
 }
 
-pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
-    let word = |name: serde_json::Value| name.as_str().unwrap_or_default().to_owned();
-    let line = |round: &RoundStatus| {
-        vec![
-            round.id.to_string()[..12].to_owned(),
-            word(json!(round.service)),
-            word(json!(round.phase))
-                + if round.erased { ", erased" } else { "" }
-                + if round.held { ", held" } else { "" },
-            round.contributors.to_string(),
-            round.queries.to_string(),
-            output::moment(round.closes_at),
-            round.title.clone(),
-        ]
-    };
-    let header = ["id", "service", "phase", "contributors", "queries", "closes by", "title"]
-        .map(String::from)
-        .to_vec();
-    output::table(&[header].into_iter().chain(rounds.iter().map(line)).collect::<Vec<_>>())
-}
-
 async fn serve(home: Home, listen: Option<SocketAddr>, pages: Pages) -> Result<()> {
     let (address, mut node) = (listen.unwrap_or(home.config.listen), home.wake().await?);
     // Both holders may be starting, or restored, at once. So each listens, and tries again by itself.
@@ -140,7 +119,7 @@ async fn serve(home: Home, listen: Option<SocketAddr>, pages: Pages) -> Result<(
     if home.role == Holder::Center && pages.0.is_empty() {
         tracing::warn!("{NO_PAGES}");
     }
-    let interrupted = super::interruption()?;
+    let interrupted = crate::signals::interruption()?;
     let listener = TcpListener::bind(address).map_err(|error| {
         Code::InvalidArgument.because(format!("cannot listen on {address}: {error}"))
     })?;

@@ -16,6 +16,7 @@ use serde_json::json;
 use tpdm_server::pages::Pages;
 
 use crate::output::{Output, plain};
+use crate::signals::interruption;
 use crate::{Code, Error, Result};
 
 /// A data market that nobody has to take on trust.
@@ -58,24 +59,6 @@ enum Command {
     },
     /// Write the pages into a folder, for any static host
     Pages(holder::Export),
-}
-
-/// Catches Ctrl-C and a service manager's SIGTERM from now on, and returns what waits for either.
-pub(crate) fn interruption() -> Result<impl Future<Output = ()>> {
-    #[cfg(unix)]
-    {
-        use tokio::signal::unix::{SignalKind, signal};
-        let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
-        let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
-        Ok(async move {
-            tokio::select! {
-                _ = terminate.recv() => {}
-                _ = interrupt.recv() => {}
-            }
-        })
-    }
-    #[cfg(not(unix))]
-    Ok(async { _ = tokio::signal::ctrl_c().await })
 }
 
 impl Command {

@@ -1,7 +1,7 @@
 //! The commands of the provider's operator.
 
 use serde_json::json;
-use tpdm_core::protocol::market::Holder;
+use tpdm_core::market::Holder;
 use tpdm_server::node::Node;
 use tpdm_server::pages::Pages;
 use tpdm_server::store::Location;
@@ -31,7 +31,7 @@ impl Command {
         let message = "workers need PostgreSQL: set `database_url_file` in config.toml";
         Code::InvalidArgument
             .unless(matches!(settings.database, Location::Postgres(_)), message)?;
-        let (node, interrupted) = (Node::open(settings).await?, super::interruption()?);
+        let (node, interrupted) = (Node::open(settings).await?, crate::signals::interruption()?);
         node.work();
         tracing::info!("working");
         run_until(interrupted, node).await.map(|()| Output::new(json!({}), ""))

@@ -4,14 +4,13 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
+use tpdm_core::market::board::Checkpoint;
 use tpdm_core::primitives::merkle::Head;
-use tpdm_core::protocol::board::Checkpoint;
 use tpdm_server::holder::{Base, describe_head};
 use tpdm_server::node::Node;
 
-use super::holder::describe_rounds;
 use crate::home::Home;
-use crate::output::Output;
+use crate::output::{Output, describe_rounds};
 use crate::{Code, Error, Result};
 
 #[derive(clap::Args)]

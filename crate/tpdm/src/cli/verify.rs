@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 use tpdm_core::Check;
 use tpdm_core::audit::record::Record;
-use tpdm_core::protocol::market::{Holder, Market};
-use tpdm_server::market_file::MarketFile;
+use tpdm_core::market::{Holder, Market};
+use tpdm_native::market_file::MarketFile;
 
 use crate::output::{self, Output};
 use crate::progress::Progress;

@@ -3,23 +3,24 @@
 use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use tpdm_server::support::hash;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::files::{create_private_folder, write_private};
 use crate::{Error, Result};
+
+type Turn = tokio::sync::Mutex<()>;
 
 /// Named bytes, in a private folder or for as long as the process lasts.
 pub struct Memory {
     folder: Option<PathBuf>,
     fleeting: Mutex<HashMap<String, Vec<u8>>>,
+    turns: Mutex<HashMap<String, Arc<Turn>>>,
 }
 
 impl Memory {
     /// For a market that ends with this process.
     pub fn fleeting() -> Self {
-        Self { folder: None, fleeting: Mutex::default() }
+        Self { folder: None, fleeting: Mutex::default(), turns: Mutex::default() }
     }
 
     /// In a folder, which is created.
@@ -28,9 +29,11 @@ impl Memory {
         Ok(Self { folder: Some(folder), ..Self::fleeting() })
     }
 
-    /// A name that gives none of its parts away.
-    pub(super) fn key(kind: &str, parts: &[&[u8]]) -> String {
-        format!("{kind}-{}", hex::encode(hash(parts.iter().map(hash).collect::<Vec<_>>().concat())))
+    /// The lock on one name, within this process.
+    pub(super) fn turn(&self, key: String) -> Arc<Turn> {
+        let mut turns = self.turns.lock().unwrap_or_else(PoisonError::into_inner);
+        turns.retain(|_, turn| Arc::strong_count(turn) > 1);
+        Arc::clone(turns.entry(key).or_default())
     }
 
     fn fleeting_map(&self) -> MutexGuard<'_, HashMap<String, Vec<u8>>> {
@@ -53,11 +56,5 @@ impl Memory {
             return Ok(());
         };
         write_private(&folder.join(key), bytes)
-    }
-
-    pub(super) fn forget(&self, key: &str) -> Result<()> {
-        self.fleeting_map().remove(key);
-        let path = self.folder.as_ref().map(|folder| folder.join(key)).filter(|path| path.exists());
-        path.map_or(Ok(()), |path| std::fs::remove_file(&path).map_err(Error::file(&path)))
     }
 }

@@ -1,74 +1,37 @@
-//! What the pages do, from Rust: contribute, buy, and audit against running servers.
+//! The core's client, on this machine: HTTP, a private folder, and all cores.
 
-mod buy;
-mod contribute;
+mod host;
 mod memory;
 mod operator;
 
+use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::board::Checkpoint;
-use tpdm_core::protocol::market::{Holder, Market};
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::seal::SealedRound;
-use tpdm_server::api::{Phase, RoundStatus};
-use tpdm_server::http::{Call, Link};
-use tpdm_server::market_file::MarketFile;
+use futures::{FutureExt, StreamExt, stream};
+use tpdm_core::api::{Code, Phase, Result, RoundStatus};
+use tpdm_core::audit::{Case, Report, Scope};
+use tpdm_core::client::{self as core, KnownRounds};
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::board::Checkpoint;
+use tpdm_core::market::entry::Listing;
+use tpdm_core::market::round::Round;
+use tpdm_core::market::seal::SealedRound;
+use tpdm_core::market::{Holder, Market, QueryId, RoundId};
+use tpdm_core::primitives::decimal::Decimal;
+use tpdm_core::sale::consumer::Consumer;
+pub use tpdm_core::services::Order;
+use tpdm_native::link::Link;
+use tpdm_native::market_file::MarketFile;
+use tpdm_native::support::cores;
 
-pub use self::buy::{Order, Purchase};
-pub use self::contribute::Receipt;
+use self::host::Native;
 pub use self::memory::Memory;
 pub use self::operator::{Closing, Operator};
-use crate::{Code, Result};
+use crate::files::Draft;
+use crate::progress::Progress;
 
-/// How long a holder may be away before a client gives up.
-const PATIENCE: Duration = Duration::from_secs(30);
-
-/// Waits a little longer each time.
-struct Backoff {
-    began: Instant,
-    pause: Duration,
-}
-
-impl Backoff {
-    fn new() -> Self {
-        Self { began: Instant::now(), pause: Duration::from_millis(20) }
-    }
-
-    async fn wait(&mut self) {
-        tokio::time::sleep(self.pause).await;
-        self.pause = (self.pause * 3 / 2).min(Duration::from_millis(500));
-    }
-
-    fn is_spent(&self) -> bool {
-        self.began.elapsed() > PATIENCE
-    }
-}
-
-/// Sends an idempotent call until it has a final answer, or patience runs out.
-async fn persist(call: Call<'_>) -> Result<Vec<u8>> {
-    let mut backoff = Backoff::new();
-    loop {
-        match call.clone().bytes().await {
-            Err(error) if error.code.is_transient() && !backoff.is_spent() => backoff.wait().await,
-            answer => return answer,
-        }
-    }
-}
-
-/// A refusal to give evidence becomes empty evidence, which fails the check that needs it.
-async fn evidence(call: Call<'_>) -> Result<Vec<u8>> {
-    persist(call)
-        .await
-        .or_else(|error| if error.code.is_transient() { Err(error) } else { Ok(Vec::new()) })
-}
-
-fn parse<T: serde::de::DeserializeOwned>(reply: &[u8]) -> Result<T> {
-    serde_json::from_slice(reply)
-        .map_err(|_| Code::Malformed.because("a holder's answer is not the expected JSON"))
-}
+/// How many milliseconds a holder may be away before a client gives up.
+const PATIENCE: u32 = 30_000;
 
 /// Finds the round whose id begins with `name`, or else the newest with that title, if possible
 /// among those in the `wanted` phase. Two open ones are refused: what is done to them is for good.
@@ -92,6 +55,28 @@ pub async fn find_round(link: &Link, name: &str, wanted: Phase) -> Result<RoundS
     })
 }
 
+/// A contribution that is on the board.
+#[derive(Clone, Debug)]
+pub struct Receipt {
+    /// Its place on the whitelist.
+    pub listing: Listing,
+    /// Whether it was signed by an earlier call, with the values given then.
+    pub signed_earlier: bool,
+    /// The verified message.
+    pub bytes: Vec<u8>,
+}
+
+/// Something bought, and not yet audited.
+pub struct Purchase {
+    /// The holder of its ticket.
+    pub consumer: Consumer,
+    /// Its query, if it is matches.
+    pub query: Option<QueryId>,
+    round: Round,
+    kept: core::Purchase,
+    case: Case,
+}
+
 /// One person's, or one organisation's, way into a market.
 #[derive(Clone)]
 pub struct Client {
@@ -102,8 +87,7 @@ pub struct Client {
     /// The provider.
     pub provider: Link,
     memory: Arc<Memory>,
-    /// Held while the last checkpoint is compared and replaced.
-    watching: Arc<tokio::sync::Mutex<()>>,
+    rounds: KnownRounds,
 }
 
 impl Client {
@@ -114,7 +98,7 @@ impl Client {
             center: Link::new(Holder::Center, &file.center.url)?,
             provider: Link::new(Holder::Provider, &file.provider.url)?,
             memory: Arc::new(memory),
-            watching: Arc::default(),
+            rounds: KnownRounds::default(),
         })
     }
 
@@ -123,48 +107,121 @@ impl Client {
         [&self.center, &self.provider][holder as usize]
     }
 
+    fn quiet(&self) -> core::Client<Native> {
+        self.showing(&Progress::default())
+    }
+
+    fn showing(&self, progress: &Progress) -> core::Client<Native> {
+        let (market, links) = (self.market, [self.center.clone(), self.provider.clone()]);
+        let host =
+            Native { market, links, memory: Arc::clone(&self.memory), progress: progress.clone() };
+        core::Client { market, host, patience: PATIENCE, rounds: self.rounds.clone() }
+    }
+
     /// A round, checked against the pinned keys.
     pub async fn round(&self, id: RoundId) -> Result<Round> {
-        let round = Round::from_bytes(
-            &self.market,
-            &persist(self.center.get(&format!("/v1/rounds/{id}"))).await?,
-        )?;
-        Code::VerificationFailed
-            .unless(round.id() == id, "the center sent another round than the one asked for")?;
-        Ok(round)
+        self.quiet().round(id).await
     }
 
     /// A round with its seal.
     pub async fn sealed(&self, round: &Round) -> Result<SealedRound> {
-        Ok(SealedRound::from_bytes(
-            round,
-            &persist(self.center.get(&format!("/v1/rounds/{}/seal", round.id()))).await?,
-        )?)
+        self.quiet().sealed(round).await
     }
 
-    /// Holds a checkpoint to the last one that this client saw, and keeps the later of the two.
+    /// Holds a checkpoint to the last one that this client saw.
     pub async fn witness(&self, seen: &Checkpoint) -> Result<()> {
-        let _turn = self.watching.lock().await;
-        let key = Memory::key("checkpoint", &[&self.market.to_bytes()]);
-        let kept = self
-            .memory
-            .get(&key)?
-            .map(|kept| Checkpoint::from_bytes(&self.market, &kept))
-            .transpose()?;
-        if let Some(kept) = &kept.as_ref().filter(|kept| kept.head() != seen.head()) {
-            let sizes = [kept.head().size, seen.head().size];
-            let path = format!(
-                "/v1/board/consistency?from={}&to={}",
-                sizes[0].min(sizes[1]),
-                sizes[0].max(sizes[1])
-            );
-            // A center that cannot prove what it signed has lost or changed it.
-            let proof = evidence(self.center.get(&path)).await?;
-            seen.verify_history(kept.head(), &proof)?;
+        self.quiet().witness(seen).await.map(drop)
+    }
+
+    /// Sends a consumer's signed request.
+    pub async fn ask(&self, holder: Holder, request: Vec<u8>) -> Result<Vec<u8>> {
+        self.quiet().ask(holder, &request).await
+    }
+
+    /// Whether the round is sealed. If it is, a listing must be under the seal.
+    pub async fn is_sealed(&self, round: &Round, listing: Listing) -> Result<bool> {
+        match self.quiet().verify_sealed(round, listing).await {
+            Err(error) if [Code::NotSealed, Code::TooFewContributors].contains(&error.code) => {
+                Ok(false)
+            }
+            verified => verified.map(|()| true),
         }
-        if kept.is_none_or(|kept| kept.head().size < seen.head().size) {
-            self.memory.put(&key, &seen.to_bytes())?;
+    }
+
+    /// Contributes each account's values, and returns each one's receipt or refusal, in order.
+    pub async fn contribute(
+        &self,
+        round: &Round,
+        entries: &[(String, Vec<Decimal>)],
+        progress: &Progress,
+    ) -> Vec<Result<Receipt>> {
+        let batches = entries
+            .chunks(Submission::batch_len(round))
+            .map(|batch| self.contribute_batch(round, batch, progress).boxed());
+        let (mut batches, mut receipts) =
+            (stream::iter(batches.collect::<Vec<_>>()).buffered(2), Vec::new());
+        progress.set("Encrypting and submitting", 0, entries.len());
+        while let Some(mut batch) = batches.next().await {
+            receipts.append(&mut batch);
+            progress.set("Encrypting and submitting", receipts.len(), entries.len());
         }
-        Ok(())
+        receipts
+    }
+
+    async fn contribute_batch(
+        &self,
+        round: &Round,
+        entries: &[(String, Vec<Decimal>)],
+        progress: &Progress,
+    ) -> Vec<Result<Receipt>> {
+        let client = self.showing(progress);
+        let signing: Vec<_> = entries
+            .iter()
+            .map(|(token, values)| client.sign(round, token, values).boxed())
+            .collect();
+        let signed: Vec<_> = stream::iter(signing).buffered(2 * cores()).collect().await;
+        let batch: Vec<_> = signed.iter().flatten().map(|signed| &signed.submission).collect();
+        let delivered = client.deliver(round, &batch).await;
+        let mut delivered =
+            delivered.unwrap_or_else(|error| vec![Err(error); batch.len()]).into_iter();
+        let receipt = |signed: Result<core::Signed>| {
+            let signed_earlier = signed?.earlier;
+            let core::Receipt { listing, bytes } =
+                delivered.next().expect("one for each submission")?;
+            Ok(Receipt { listing, signed_earlier, bytes })
+        };
+        signed.into_iter().map(receipt).collect()
+    }
+
+    /// Buys, and waits for the answer. The same order again returns the same answer, uncharged.
+    pub async fn buy(
+        &self,
+        round: &Round,
+        token: &str,
+        order: &Order,
+        progress: &Progress,
+    ) -> Result<Purchase> {
+        let client = self.showing(progress);
+        let kept = client.order(round, token, order).await?;
+        let (consumer, case) = (kept.consumer(round)?, client.collect(round, &kept).await?);
+        Ok(Purchase { consumer, query: kept.query_id(), round: round.clone(), kept, case })
+    }
+
+    /// Audits a purchase on all cores, and saves its record if there is a path for one.
+    pub async fn audit(
+        &self,
+        purchase: &Purchase,
+        scope: Scope,
+        record: Option<&Path>,
+        progress: &Progress,
+    ) -> Result<Report> {
+        let client = self.showing(progress);
+        let audit =
+            client.begin_audit(&mut purchase.kept.clone(), purchase.case.clone(), scope).await?;
+        let mut record = record.map(Draft::record).transpose()?;
+        let keep = |bytes: &[u8]| record.as_mut().map_or(Ok(()), |record| record.write(bytes));
+        let report =
+            client.finish_audit((&purchase.round, &purchase.consumer), audit, keep).await?;
+        record.map(Draft::finish).transpose().map(|_| report)
     }
 }

@@ -1,9 +1,9 @@
 //! The center's operator, calling its running server.
 
-use tpdm_core::protocol::RoundId;
-use tpdm_server::api::{Admitted, Roster, RoundStatus, TraceOrder, Traced};
-use tpdm_server::http::{Call, Link};
-use tpdm_server::plan::Plan;
+use tpdm_core::api::{Admitted, Roster, RoundStatus, TraceOrder, Traced};
+use tpdm_core::market::RoundId;
+use tpdm_native::link::{Call, Link};
+use tpdm_native::plan::Plan;
 use zeroize::Zeroizing;
 
 use crate::Result;
@@ -56,7 +56,7 @@ impl Operator {
     /// Enrols `count` new accounts with made-up names, and returns their tokens.
     pub async fn enrol_generated(&self, count: usize) -> Result<Vec<String>> {
         let names: Vec<_> =
-            (0..count).map(|_| tpdm_server::support::new_token("generated")).collect();
+            (0..count).map(|_| tpdm_native::support::new_token("generated")).collect();
         let mut tokens = Vec::new();
         let keep = |admitted: Vec<Admitted>| {
             tokens.extend(admitted.into_iter().filter_map(|admitted| admitted.secret));

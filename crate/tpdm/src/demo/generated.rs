@@ -1,9 +1,9 @@
 //! The demo's rounds, and made-up people to fill them. No real person's data is here.
 
 use rand::RngExt;
+use tpdm_core::market::offer::{Attribute, Service};
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::offer::{Attribute, Service};
-use tpdm_server::plan::Plan;
+use tpdm_native::plan::Plan;
 
 use crate::home::FLOOR;
 

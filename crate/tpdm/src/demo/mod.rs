@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use serde::Deserialize;
+use tpdm_core::api::{Phase, RoundStatus};
 use tpdm_core::audit::Scope;
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::round::Round;
-use tpdm_server::api::{Phase, RoundStatus};
+use tpdm_core::market::RoundId;
+use tpdm_core::market::offer::Service;
+use tpdm_core::market::round::Round;
 use tpdm_server::http::{Json, Path, Routes};
 use tpdm_server::pages::{NO_PAGES, Pages};
 
@@ -98,8 +98,7 @@ impl Stagehand {
             (self.operator.enrol_generated(1).await?.concat(), generated::typical_listener());
         let shown = profile.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
         let order = Order::Matches { profile, threshold: 6.into() };
-        let purchase =
-            self.client.buy(&self.client.sealed(&music).await?, &buyer, &order, progress).await?;
+        let purchase = self.client.buy(&music, &buyer, &order, progress).await?;
         let report = self.client.audit(&purchase, Scope::All, None, progress).await?;
         let heading = format!(
             "\nWho among {count} generated listeners is nearer than 6 to the ratings {shown}?\n"
@@ -178,7 +177,7 @@ impl Demo {
         };
         let outcome = tokio::select! {
             outcome = run => outcome,
-            () = crate::cli::interruption()? => Ok(()),
+            () = crate::signals::interruption()? => Ok(()),
         };
         market.stop().await.and(outcome)
     }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::Serialize;
+use tpdm_core::market::offer::{Attribute, Service};
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::offer::{Attribute, Service};
 use tpdm_table::Table;
 
 use crate::output::plain;
@@ -184,7 +184,7 @@ impl Dataset {
             }
         };
         let mut attributes: Vec<_> = self.columns.iter().enumerate().map(attribute).collect();
-        let sharing = if service == Service::Matching { attributes.len().max(1) } else { 1 };
+        let sharing = service.sharing_a_step(attributes.len());
         for group in attributes.chunks_mut(sharing) {
             let finest =
                 group.iter().map(|attribute| &attribute.step).min().cloned().unwrap_or(1.into());

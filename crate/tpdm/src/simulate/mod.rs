@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tpdm_core::audit::Scope;
+use tpdm_core::market::offer::{Attribute, Disclosure, Service};
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::offer::{Attribute, Disclosure, Service};
-use tpdm_server::plan::Plan;
+use tpdm_native::plan::Plan;
 
 use self::dataset::{Dataset, Source, describe_skipped, positive, rounded};
 use crate::cheat::Cheat;
@@ -138,8 +138,7 @@ impl Script {
         }
         progress.set("Sealing", 0, 1);
         market.operator.close(round.id()).await?;
-        let purchase =
-            client.buy(&client.sealed(&round).await?, &buyer, &self.order, progress).await?;
+        let purchase = client.buy(&round, &buyer, &self.order, progress).await?;
         let message = "that cheat needs a row that matches (to hide) or one that does not (to invent): change --threshold";
         Code::InvalidArgument
             .unless(cheat.is_none() || market.cheats.carried_out(round.id()), message)?;

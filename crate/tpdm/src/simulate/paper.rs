@@ -1,10 +1,11 @@
 //! `--scheme paper`: the same script, played by the paper's scheme as printed.
 
 use serde_json::Value;
-use tpdm_core::audit::{CheckReport, Claim, Report, Status};
+use tpdm_core::audit::{CheckReport, Report, Status};
+use tpdm_core::market::RoundId;
+use tpdm_core::market::offer::{Attribute, Disclosure, Offer, Service};
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_core::protocol::RoundId;
-use tpdm_core::protocol::offer::{Attribute, Disclosure, Offer, Service};
+use tpdm_core::services::Claim;
 use tpdm_core::{Check, Failure, Party};
 use tpdm_paper::bgn::Primes;
 use tpdm_paper::market::{Market, Outcome};

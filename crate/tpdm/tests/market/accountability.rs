@@ -2,17 +2,17 @@
 
 use serde_json::json;
 use tpdm::client::{Client, Memory};
+use tpdm_core::api::Code;
+use tpdm_core::api::{Delivery, Hex, Introduction, TraceOrder};
+use tpdm_core::contribution::contributor::verify_admission;
+use tpdm_core::contribution::submission::Submission;
 use tpdm_core::dishonest;
-use tpdm_core::protocol::entry::Event;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service::Matching;
-use tpdm_core::protocol::request::Ask;
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::roles::contributor::verify_admission;
-use tpdm_server::Code;
-use tpdm_server::api::{Delivery, Hex, Introduction, TraceOrder};
-use tpdm_server::plan::Plan;
+use tpdm_core::market::Holder;
+use tpdm_core::market::entry::Event;
+use tpdm_core::market::offer::Service::Matching;
+use tpdm_core::market::round::Round;
+use tpdm_core::sale::request::Ask;
+use tpdm_native::plan::Plan;
 
 use crate::scene::*;
 

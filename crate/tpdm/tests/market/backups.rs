@@ -8,10 +8,10 @@ use std::process::Command;
 use serde_json::Value;
 use sqlx::{AnyConnection, AssertSqlSafe, Connection, Executor};
 use tempfile::TempDir;
-use tpdm_core::protocol::market::Holder::{self, Center};
-use tpdm_core::protocol::offer::Service::Means;
-use tpdm_server::api::Phase;
-use tpdm_server::plan::Plan;
+use tpdm_core::api::Phase;
+use tpdm_core::market::Holder::{self, Center};
+use tpdm_core::market::offer::Service::Means;
+use tpdm_native::plan::Plan;
 use tpdm_server::store::Location;
 
 use crate::cluster::*;

@@ -2,9 +2,9 @@
 
 use tpdm::cheat::Cheat::*;
 use tpdm::client::Order;
-use tpdm_core::protocol::entry::Event;
-use tpdm_core::protocol::offer::Service::{Fitting, Matching};
-use tpdm_server::Code;
+use tpdm_core::api::Code;
+use tpdm_core::market::entry::Event;
+use tpdm_core::market::offer::Service::{Fitting, Matching};
 
 use crate::scene::*;
 

@@ -13,13 +13,13 @@ use tempfile::TempDir;
 use tpdm::client::{Client, Memory, Receipt};
 use tpdm::home::Home;
 use tpdm::progress::Progress;
+use tpdm_core::api::Result;
+use tpdm_core::market::Holder;
+use tpdm_core::market::offer::Service::Matching;
+use tpdm_core::market::round::Round;
 use tpdm_core::primitives::signing::SigningKey;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service::Matching;
-use tpdm_core::protocol::round::Round;
-use tpdm_server::Result;
-use tpdm_server::http::Link;
-use tpdm_server::plan::Plan;
+use tpdm_native::link::Link;
+use tpdm_native::plan::Plan;
 
 use crate::scene::*;
 

@@ -5,7 +5,7 @@ use std::net::{SocketAddr, TcpStream};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use tpdm_core::protocol::market::Holder::Provider;
+use tpdm_core::market::Holder::Provider;
 
 use crate::cluster::*;
 use crate::scene::*;

@@ -1,20 +1,20 @@
 //! Each holder against a dishonest other holder, and both against a dishonest consumer.
 
 use serde_json::json;
+use tpdm_core::api::{Code, Error, Result};
+use tpdm_core::api::{Countersignature, Hex, Phase, Stage};
 use tpdm_core::dishonest;
+use tpdm_core::market::Holder::{self, Center, Provider};
+use tpdm_core::market::board::{Checkpoint, Extension, sign_head};
+use tpdm_core::market::entry::{Entry, Event, Listing};
+use tpdm_core::market::offer::Service::{Fitting, Matching};
+use tpdm_core::market::round::RoundSecrets;
+use tpdm_core::market::{ConsumerTag, Digest, Pseudonym, QueryId};
+use tpdm_core::matching::paired::unmasking::Share;
 use tpdm_core::primitives::merkle::{Head, Tree};
-use tpdm_core::protocol::board::{Checkpoint, Extension, sign_head};
-use tpdm_core::protocol::entry::{Entry, Event, Listing};
-use tpdm_core::protocol::market::Holder::{self, Center, Provider};
-use tpdm_core::protocol::offer::Service::{Fitting, Matching};
-use tpdm_core::protocol::request::Ask;
-use tpdm_core::protocol::round::RoundSecrets;
-use tpdm_core::protocol::unmasking::Share;
-use tpdm_core::protocol::{ConsumerTag, Digest, Pseudonym, QueryId};
-use tpdm_server::api::{Countersignature, Hex, Phase, Stage};
-use tpdm_server::plan::Plan;
+use tpdm_core::sale::request::Ask;
+use tpdm_native::plan::Plan;
 use tpdm_server::store::Draft;
-use tpdm_server::{Code, Error, Result};
 
 use crate::scene::*;
 
@@ -311,8 +311,7 @@ async fn the_provider_countersigns_no_verdict_on_other_results() {
 async fn the_provider_accepts_no_terms_on_another_board_and_outlives_a_lost_draft() {
     let scene = Scene::start().await;
     scene.open(&plan(Matching)).await;
-    let role =
-        tpdm_core::roles::center::Center::from_seed(&scene.home(Center).settings().unwrap().seed);
+    let role = tpdm_core::center::Center::from_seed(&scene.home(Center).settings().unwrap().seed);
     let (link, head) = (
         scene.as_holder(Center),
         scene.board().await.iter().map(Entry::leaf).collect::<Tree>().head(),

@@ -1,8 +1,8 @@
 //! One fault at a time. The storm has them all at once.
 
-use tpdm_core::protocol::market::Holder;
-use tpdm_server::Code;
-use tpdm_server::api::{QueryStatus, Stage};
+use tpdm_core::api::Code;
+use tpdm_core::api::{QueryStatus, Stage};
+use tpdm_core::market::Holder;
 
 use crate::cluster::*;
 use crate::scene::*;

@@ -2,13 +2,13 @@
 
 use serde_json::json;
 use tpdm::client::{Closing, Order};
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service::{Fitting, Matching};
-use tpdm_core::protocol::request::Ask;
-use tpdm_core::roles::contributor::verify_receipt;
-use tpdm_server::Code;
-use tpdm_server::api::{Admitted, Phase, RoundStatus, Session};
-use tpdm_server::plan::Plan;
+use tpdm_core::api::Code;
+use tpdm_core::api::{Admitted, Phase, RoundStatus, Session};
+use tpdm_core::contribution::contributor::verify_receipt;
+use tpdm_core::market::Holder;
+use tpdm_core::market::offer::Service::{Fitting, Matching};
+use tpdm_core::sale::request::Ask;
+use tpdm_native::plan::Plan;
 
 use crate::scene::*;
 

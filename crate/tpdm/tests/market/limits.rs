@@ -5,12 +5,12 @@ use std::net::TcpStream;
 
 use futures::future::join_all;
 use serde_json::json;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service::{Fitting, Matching};
-use tpdm_core::protocol::submission::Submission;
-use tpdm_server::Code;
-use tpdm_server::api::{Admitted, Stage};
-use tpdm_server::plan::Plan;
+use tpdm_core::api::Code;
+use tpdm_core::api::{Admitted, Stage};
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::Holder;
+use tpdm_core::market::offer::Service::{Fitting, Matching};
+use tpdm_native::plan::Plan;
 
 use crate::cluster::*;
 use crate::scene::*;
@@ -216,7 +216,7 @@ async fn under_a_flood_of_junk_honest_submissions_get_their_receipts() {
     }));
     let (_, receipts) = tokio::join!(flood, join_all(honest.iter().map(deliver)));
     for (submission, receipt) in honest.iter().zip(receipts) {
-        tpdm_core::roles::contributor::verify_receipt(&round, submission, &receipt.unwrap())
+        tpdm_core::contribution::contributor::verify_receipt(&round, submission, &receipt.unwrap())
             .unwrap();
     }
     assert_eq!(scene.close(&round).await.contributors, 10);

@@ -3,9 +3,9 @@
 use std::process::Command;
 
 use sqlx::{AnyConnection, Connection, Executor};
-use tpdm_core::protocol::market::Holder::{self, Center, Provider};
-use tpdm_server::Code;
-use tpdm_server::api::Phase;
+use tpdm_core::api::Code;
+use tpdm_core::api::Phase;
+use tpdm_core::market::Holder::{self, Center, Provider};
 
 use crate::cluster::*;
 use crate::connections::certify;
@@ -63,7 +63,7 @@ async fn a_frozen_replica_shows_in_health_and_loses_its_lock() {
     let mut test = AnyConnection::connect(&urls[0]).await.unwrap();
     test.execute("BEGIN; LOCK accounts").await.unwrap();
     let token = std::fs::read_to_string(cluster.folder(Center).join("operator.token")).unwrap();
-    let link = tpdm_server::http::Link::new(Center, &format!("http://{address}")).unwrap();
+    let link = tpdm_native::link::Link::new(Center, &format!("http://{address}")).unwrap();
     tokio::spawn(async move {
         tpdm::client::Operator::new(link, token.trim().to_owned().into()).enrol_generated(1).await
     });

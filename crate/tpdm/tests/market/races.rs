@@ -1,11 +1,11 @@
 //! Two requests at once for what only one may have.
 
-use tpdm_core::protocol::credential::Credential;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service::Matching;
-use tpdm_core::roles::contributor::{contribute, verify_receipt};
-use tpdm_server::plan::Plan;
-use tpdm_server::{Code, Result};
+use tpdm_core::api::{Code, Result};
+use tpdm_core::contribution::contributor::{contribute, verify_receipt};
+use tpdm_core::contribution::credential::Credential;
+use tpdm_core::market::Holder;
+use tpdm_core::market::offer::Service::Matching;
+use tpdm_native::plan::Plan;
 
 use crate::scene::*;
 

@@ -4,17 +4,17 @@ use std::num::NonZeroU32;
 
 use tpdm::client::Order;
 use tpdm::progress::Progress;
+use tpdm_core::api::{Admitted, Phase, Roster, TraceOrder};
+use tpdm_core::api::{Code, Result};
 use tpdm_core::audit::{Scope, sample};
-use tpdm_core::protocol::market::Holder::{self, Center, Provider};
-use tpdm_core::protocol::offer::Disclosure;
-use tpdm_core::protocol::offer::Service::Fitting;
-use tpdm_core::protocol::request::Ask;
-use tpdm_core::protocol::round::Round;
-use tpdm_core::roles::contributor::verify_receipt;
+use tpdm_core::contribution::contributor::verify_receipt;
+use tpdm_core::market::Holder::{self, Center, Provider};
+use tpdm_core::market::offer::Disclosure;
+use tpdm_core::market::offer::Service::Fitting;
+use tpdm_core::market::round::Round;
+use tpdm_core::sale::request::Ask;
 use tpdm_core::{Check, Party};
-use tpdm_server::api::{Admitted, Phase, Roster, TraceOrder};
-use tpdm_server::plan::Plan;
-use tpdm_server::{Code, Result};
+use tpdm_native::plan::Plan;
 
 use crate::backups::*;
 use crate::cluster::*;
@@ -211,15 +211,15 @@ async fn a_first_decryption_waits_for_the_operator() {
 
         assert_eq!(users.verified(&fitting, &token, &Order::Fit).await, Err(Code::OnHold));
         let status = async || match users.post(&query).await {
-            Ok(status) => serde_json::from_slice::<tpdm_server::api::QueryStatus>(&status)
+            Ok(status) => serde_json::from_slice::<tpdm_core::api::QueryStatus>(&status)
                 .map(|s| (s.stage, s.error))
                 .unwrap(),
-            Err(error) => (tpdm_server::api::Stage::Received, Some(error)),
+            Err(error) => (tpdm_core::api::Stage::Received, Some(error)),
         };
         assert_eq!(eventually(async || status().await.1).await.code, Code::OnHold);
         cluster.run(holder, &["resume"]).await.unwrap();
         assert_eq!(users.verified(&fitting, &token, &Order::Fit).await, Ok(true));
-        eventually(async || (status().await.0 == tpdm_server::api::Stage::Answered).then_some(()))
+        eventually(async || (status().await.0 == tpdm_core::api::Stage::Answered).then_some(()))
             .await;
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use serde_json::Value;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service::Matching;
-use tpdm_server::Code;
+use tpdm_core::api::Code;
+use tpdm_core::market::Holder;
+use tpdm_core::market::offer::Service::Matching;
 
 use crate::scene::*;
 

@@ -7,23 +7,24 @@ use tpdm::client::{Client, Memory, Order, Purchase, Receipt};
 use tpdm::home::Home;
 use tpdm::local::LocalMarket;
 use tpdm::progress::Progress;
+use tpdm_core::api::{Account, RoundStatus};
+use tpdm_core::api::{Code, Result};
 use tpdm_core::audit::{Report, Scope};
+use tpdm_core::contribution::contributor::contribute;
+use tpdm_core::contribution::credential::Credential;
+use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::Holder;
+use tpdm_core::market::board::Page;
+use tpdm_core::market::entry::Event;
+use tpdm_core::market::offer::Service;
+use tpdm_core::market::round::Round;
+use tpdm_core::matching::paired::query::Query;
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::primitives::signing::SigningKey;
-use tpdm_core::protocol::board::Page;
-use tpdm_core::protocol::credential::Credential;
-use tpdm_core::protocol::entry::Event;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::offer::Service;
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::round::Round;
-use tpdm_core::protocol::submission::Submission;
-use tpdm_core::roles::{consumer::Consumer, contributor::contribute};
-use tpdm_server::api::{Account, RoundStatus};
-use tpdm_server::http::Link;
+use tpdm_core::sale::consumer::Consumer;
+use tpdm_native::link::Link;
+use tpdm_native::plan::Plan;
 use tpdm_server::node::Settings;
-use tpdm_server::plan::Plan;
-use tpdm_server::{Code, Result};
 
 /// The first two are within 3 of `[5, 5]`.
 pub const PROFILES: [[i64; 2]; 4] = [[5, 5], [6, 3], [0, 10], [8, 5]];
@@ -237,7 +238,7 @@ impl Users {
     }
 
     pub async fn buy(&self, round: &Round, token: &str, order: &Order) -> Result<Purchase> {
-        self.client.buy(&self.client.sealed(round).await?, token, order, &Progress::default()).await
+        self.client.buy(round, token, order, &Progress::default()).await
     }
 
     pub async fn audited(&self, round: &Round, token: &str, order: &Order) -> Result<Report> {
@@ -251,7 +252,7 @@ impl Users {
         let center = &self.client.center;
         let checkpoint = center.get("/v1/board/checkpoint").bytes().await.unwrap();
         let head =
-            tpdm_core::protocol::board::Checkpoint::from_bytes(&self.client.market, &checkpoint)
+            tpdm_core::market::board::Checkpoint::from_bytes(&self.client.market, &checkpoint)
                 .unwrap()
                 .head();
         let mut events = Vec::new();

@@ -7,22 +7,22 @@ use std::path::{Path, PathBuf};
 use sqlx::Connection;
 use tpdm::client::{Client, Memory, Order, find_round};
 use tpdm::home::Home;
+use tpdm_core::api::Code;
 use tpdm_core::audit::record::Record;
-use tpdm_core::protocol::board::{Checkpoint, Extension, Page};
-use tpdm_core::protocol::credential::Credential;
-use tpdm_core::protocol::fitting::Sums;
-use tpdm_core::protocol::market::Holder;
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::request::Request;
-use tpdm_core::protocol::round::{Proposal, Round};
-use tpdm_core::protocol::screening::{Finding, screen};
-use tpdm_core::protocol::seal::SealedRound;
-use tpdm_core::protocol::submission::{Row, Submission};
-use tpdm_core::protocol::ticket::Ticket;
-use tpdm_core::protocol::unmasking::Share;
-use tpdm_core::roles::contributor::{verify_admission, verify_receipt};
-use tpdm_server::Code;
-use tpdm_server::market_file::MarketFile;
+use tpdm_core::contribution::contributor::{verify_admission, verify_receipt};
+use tpdm_core::contribution::credential::Credential;
+use tpdm_core::contribution::screening::{Finding, screen};
+use tpdm_core::contribution::submission::{Row, Submission};
+use tpdm_core::market::Holder;
+use tpdm_core::market::board::{Checkpoint, Extension, Page};
+use tpdm_core::market::round::{Proposal, Round};
+use tpdm_core::market::seal::SealedRound;
+use tpdm_core::market::ticket::Ticket;
+use tpdm_core::matching::paired::query::Query;
+use tpdm_core::matching::paired::unmasking::Share;
+use tpdm_core::sale::request::Request;
+use tpdm_core::statistics::sums::Sums;
+use tpdm_native::market_file::MarketFile;
 use tpdm_server::store::{Location, Store};
 
 use crate::backups::tamper;
@@ -89,7 +89,7 @@ async fn carry_on(forgetful: Option<Holder>) {
         users
             .client
             .round(
-                find_round(&users.client.center, title, tpdm_server::api::Phase::Sealed)
+                find_round(&users.client.center, title, tpdm_core::api::Phase::Sealed)
                     .await
                     .unwrap()
                     .id,
@@ -104,7 +104,7 @@ async fn carry_on(forgetful: Option<Holder>) {
         .center
         .post("/v1/sessions")
         .json(&login)
-        .parse::<tpdm_server::api::Session>()
+        .parse::<tpdm_core::api::Session>()
         .await
         .unwrap()
         .token;
@@ -151,7 +151,7 @@ fn messages() -> tpdm_core::Result<()> {
     same("proposal", proposal.to_bytes());
     let seed =
         hex::decode(fs::read_to_string(fixture("center/secret.key")).unwrap().trim()).unwrap();
-    tpdm_core::roles::center::Center::from_seed(&seed.try_into().unwrap())
+    tpdm_core::center::Center::from_seed(&seed.try_into().unwrap())
         .open(proposal, &message("acceptance"))?;
     let round = Round::from_bytes(&market, &message("round"))?;
     same("round", round.to_bytes());

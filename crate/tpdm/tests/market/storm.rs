@@ -9,15 +9,15 @@ use futures::future::join_all;
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use tempfile::TempDir;
 use tpdm::client::Order;
-use tpdm_core::protocol::board::Checkpoint;
-use tpdm_core::protocol::entry::{Event, Listing};
-use tpdm_core::protocol::market::Holder::{self, Center, Provider};
-use tpdm_core::protocol::offer::Service::{Fitting, Matching};
-use tpdm_core::protocol::query::Query;
-use tpdm_core::protocol::round::Round;
-use tpdm_server::Code;
-use tpdm_server::api::Phase;
-use tpdm_server::plan::Plan;
+use tpdm_core::api::Code;
+use tpdm_core::api::Phase;
+use tpdm_core::market::Holder::{self, Center, Provider};
+use tpdm_core::market::board::Checkpoint;
+use tpdm_core::market::entry::{Event, Listing};
+use tpdm_core::market::offer::Service::{Fitting, Matching};
+use tpdm_core::market::round::Round;
+use tpdm_core::matching::paired::query::Query;
+use tpdm_native::plan::Plan;
 
 use crate::backups::*;
 use crate::cluster::*;
@@ -255,7 +255,7 @@ impl Storm<'_> {
                 let signed = join_all(tokens.drain(..).map(async |token| {
                     let values = round.terms().encode(&decimals(&[1, 1])).unwrap();
                     let credential = users.credential(round, &token).await.ok()?;
-                    Some(tpdm_core::roles::contributor::contribute(
+                    Some(tpdm_core::contribution::contributor::contribute(
                         round,
                         credential,
                         &values,

@@ -1,0 +1,224 @@
+//! What an operator chooses for a round, and the limits on that choice.
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use serde::{Deserialize, Serialize};
+
+pub use super::services::{MOST_ATTRIBUTES, Service};
+use crate::primitives::decimal::Decimal;
+use crate::{Error, Result};
+
+/// The most contributors in a round.
+pub const MOST_CONTRIBUTORS: u32 = 10_000_000;
+/// The most bytes in a title, a description, or an attribute's name or unit.
+pub const MOST_TEXT_BYTES: usize = 1000;
+/// The most characters in an attribute's minimum, maximum or step.
+pub(crate) const MOST_NUMBER_BYTES: usize = 60;
+
+/// The last second of the year 9999.
+const LATEST_TIME: u64 = 253_402_300_799;
+
+/// What a consumer learns from a query.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Disclosure {
+    /// Match or no match, for each contributor.
+    #[default]
+    Matches = 1,
+    /// Each contributor's squared distance.
+    Distances = 2,
+}
+
+/// One thing that a round asks. Its values are the multiples of `step` from `min` to `max`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Attribute {
+    /// What is asked.
+    pub name: String,
+    /// What it is measured in; may be empty.
+    pub unit: String,
+    /// The least value.
+    pub min: Decimal,
+    /// The greatest value.
+    pub max: Decimal,
+    /// The distance between neighbouring values.
+    pub step: Decimal,
+}
+
+impl Attribute {
+    /// The number of steps from `min` to `max`, saturating.
+    pub fn range(&self) -> u64 {
+        self.range_at(&self.step)
+    }
+
+    fn range_at(&self, step: &Decimal) -> u64 {
+        (self.max.in_steps(step) - self.min.in_steps(step)).to_u64().unwrap_or(u64::MAX)
+    }
+
+    /// The number of steps from `min` to the nearest multiple of the step, halves upward.
+    pub fn encode(&self, value: &Decimal) -> Result<u64> {
+        let Self { name, min, max, step, .. } = self;
+        let steps = (min..=max).contains(&value).then(|| value.in_steps(step) - min.in_steps(step));
+        steps.and_then(|steps| steps.to_u64()).ok_or_else(|| {
+            Error::OutOfRange(format!("“{name}” must be from {min} to {max}, and {value} is not"))
+        })
+    }
+
+    /// The value that lies a number of steps above `min`.
+    pub fn decode(&self, steps: u64) -> Decimal {
+        self.step.times(&(self.min.in_steps(&self.step) + BigInt::from(steps)))
+    }
+
+    fn validate(&self) -> Result<()> {
+        let Self { name, unit, min, max, step } = self;
+        check_text("an attribute's name", name, true)?;
+        check_text("a unit", unit, false)?;
+        let short = [min, max, step].iter().all(|n| n.to_string().len() <= MOST_NUMBER_BYTES);
+        require(short, || format!("“{name}” has a number of over {MOST_NUMBER_BYTES} digits"))?;
+        require(step.is_positive(), || format!("the step of “{name}” must be above 0"))?;
+        require(min <= max, || format!("the minimum of “{name}” is above its maximum"))?;
+        require([min, max].iter().all(|bound| bound.rounded_to(step) == **bound), || {
+            format!("the minimum and maximum of “{name}” must be multiples of its step, {step}")
+        })
+    }
+}
+
+impl Service {
+    /// Whether everything that is decrypted stays small enough to be found, at this step.
+    fn fits(self, most: u32, attributes: &[Attribute], step: &Decimal) -> bool {
+        let ranges: Vec<_> = attributes.iter().map(|one| u128::from(one.range_at(step))).collect();
+        self.rules().fits(most, &ranges)
+    }
+
+    /// The finest power of ten, no finer than `finest`, that these attributes could share as their
+    /// step in a round of `most` contributors.
+    pub fn step_that_fits(self, most: u32, attributes: &[Attribute], finest: &Decimal) -> Decimal {
+        let mut exponent = -(finest.places() as i32);
+        loop {
+            let step = Decimal::power_of_ten(exponent);
+            if step >= *finest && self.fits(most, attributes, &step) {
+                return step;
+            }
+            exponent += 1;
+        }
+    }
+}
+
+/// How many queries a matching round answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Budget {
+    /// For all consumers together.
+    pub total: u32,
+    /// For any one consumer.
+    pub per_consumer: u32,
+}
+
+impl Budget {
+    /// The budget of a round that takes no queries.
+    pub const NONE: Self = Self { total: 0, per_consumer: 0 };
+
+    /// The default: low, since every answer tells something of every profile.
+    pub fn usual(service: Service, disclosure: Disclosure, attributes: usize) -> Self {
+        let total = match disclosure {
+            _ if !service.takes_queries() => return Self::NONE,
+            Disclosure::Matches => 100,
+            Disclosure::Distances => (attributes as u32 / 2).max(1),
+        };
+        Self { total, per_consumer: total.min(5) }
+    }
+}
+
+/// The part of a round's terms that the operator writes. Times are seconds since 1970.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Offer {
+    /// The round's name.
+    pub title: String,
+    /// What contributors should know; may be empty.
+    pub description: String,
+    /// What is sold.
+    pub service: Service,
+    /// What a query reveals. Only matching rounds depart from the default.
+    pub disclosure: Disclosure,
+    /// What is asked.
+    pub attributes: Vec<Attribute>,
+    /// When collection ends at the latest.
+    pub closes_at: u64,
+    /// When the holders erase the round's keys.
+    pub erases_at: u64,
+    /// With fewer contributors, the round is aborted.
+    pub least_contributors: u32,
+    /// With this many contributors, the round is full.
+    pub most_contributors: u32,
+    /// How many levels deep a failed batch is traced at first.
+    pub tracing_depth: u8,
+    /// The credits for one sealed contribution.
+    pub reward: u32,
+    /// How many queries are answered.
+    pub budget: Budget,
+}
+
+impl Offer {
+    /// Refuses what no round may be.
+    pub fn validate(&self) -> Result<()> {
+        check_text("the title", &self.title, true)?;
+        check_text("the description", &self.description.replace('\n', " "), false)?;
+        let (least, most) = (self.least_contributors, self.most_contributors);
+        require(2 <= least && least <= most && most <= MOST_CONTRIBUTORS, || {
+            format!(
+                "a round takes from 2 to {MOST_CONTRIBUTORS} contributors, and its least \
+                 ({least}) cannot be above its most ({most})"
+            )
+        })?;
+        require(self.closes_at < self.erases_at && self.erases_at <= LATEST_TIME, || {
+            "retention must end after the round closes, and before the year 10000".into()
+        })?;
+        require(self.tracing_depth > 0, || "the tracing depth must be at least 1".into())?;
+        let Budget { total, per_consumer } = self.budget;
+        if self.service.takes_queries() {
+            require(1 <= per_consumer && per_consumer <= total, || {
+                "the budget per consumer must be at least 1, and within the total budget".into()
+            })?;
+        } else {
+            require(self.budget == Budget::NONE && self.disclosure == Disclosure::Matches, || {
+                "only a matching round has a query budget or a disclosure mode".into()
+            })?;
+        }
+        self.validate_attributes()
+    }
+
+    fn validate_attributes(&self) -> Result<()> {
+        let (rules, count) = (self.service.rules(), self.attributes.len());
+        let limit = rules.most_attributes();
+        require((1..=limit).contains(&count), || {
+            format!("a round of this kind has from 1 to {limit} attributes, not {count}")
+        })?;
+        for (at, attribute) in self.attributes.iter().enumerate() {
+            attribute.validate()?;
+            let name = &attribute.name;
+            let is_new = self.attributes[..at].iter().all(|earlier| earlier.name != *name);
+            require(is_new, || format!("two attributes are named “{name}”"))?;
+        }
+        self.attributes.chunks(self.service.sharing_a_step(count)).try_for_each(|group| {
+            let Attribute { name, step, .. } = &group[0];
+            require(group.iter().all(|attribute| attribute.step == *step), || {
+                "the attributes of a matching round must all have the same step".into()
+            })?;
+            require(self.service.fits(self.most_contributors, group, step), || {
+                let fitting = self.service.step_that_fits(self.most_contributors, group, step);
+                let cause = rules.overflow(name);
+                format!("with a step of {step}, {cause}: a step of {fitting} would fit")
+            })
+        })
+    }
+}
+
+fn require(holds: bool, why_not: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Terms(why_not())) }
+}
+
+fn check_text(what: &str, text: &str, required: bool) -> Result<()> {
+    require(!required || !text.trim().is_empty(), || format!("{what} is empty"))?;
+    require(text.len() <= MOST_TEXT_BYTES, || format!("{what} is over {MOST_TEXT_BYTES} bytes"))?;
+    require(!text.chars().any(char::is_control), || format!("{what} holds a control character"))
+}

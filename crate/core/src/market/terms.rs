@@ -1,0 +1,146 @@
+//! A round's terms, and how values become the integers and slots that are encrypted.
+
+use std::fmt;
+
+use zeroize::Zeroizing;
+
+use super::issuer::IssuerKeys;
+use super::offer::{
+    Attribute, Budget, Disclosure, MOST_ATTRIBUTES, MOST_NUMBER_BYTES, MOST_TEXT_BYTES, Offer,
+    Service,
+};
+use crate::primitives::codec::{Reader, Writer};
+use crate::primitives::decimal::Decimal;
+use crate::primitives::merkle::Head;
+use crate::primitives::value_proof::{Polynomial, Shape};
+use crate::{Error, Result};
+
+/// One value per attribute, each in range and counted in steps above its minimum.
+#[derive(Clone)]
+pub struct Values(pub(crate) Zeroizing<Vec<u64>>);
+
+impl fmt::Debug for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Values(redacted)")
+    }
+}
+
+/// A valid offer, bound to one center and to one moment of its board.
+#[derive(Clone)]
+pub struct Terms {
+    offer: Offer,
+    nonce: [u8; 32],
+    board: Head,
+    pub(crate) issuer: IssuerKeys,
+    pub(crate) shape: Shape,
+}
+
+impl Terms {
+    pub(crate) fn new(
+        offer: Offer,
+        nonce: [u8; 32],
+        board: Head,
+        issuer: IssuerKeys,
+    ) -> Result<Self> {
+        offer.validate()?;
+        let polynomials = offer.service.rules().slots(offer.attributes.len());
+        let ranges = offer.attributes.iter().map(Attribute::range).collect();
+        Ok(Self { offer, nonce, board, issuer, shape: Shape { ranges, polynomials } })
+    }
+
+    /// What the operator chose.
+    pub fn offer(&self) -> &Offer {
+        &self.offer
+    }
+
+    /// The board as it was when the terms were written. The round's id depends on it, so none of
+    /// those entries can name the round, and an audit need not read them.
+    pub fn board(&self) -> Head {
+        self.board
+    }
+
+    /// The number of ciphertexts in a submission.
+    pub fn slots(&self) -> usize {
+        self.shape.polynomials.len()
+    }
+
+    /// The largest value of each slot.
+    pub(crate) fn slot_maxima(&self) -> Vec<u64> {
+        let ranges = &self.shape.ranges;
+        let largest = |polynomial: &Polynomial| match *polynomial {
+            Polynomial::Linear { value, .. } => ranges[value],
+            Polynomial::Product(j, k) => ranges[j] * ranges[k],
+            Polynomial::SumOfSquares => ranges.iter().map(|range| range * range).sum(),
+        };
+        self.shape.polynomials.iter().map(largest).collect()
+    }
+
+    /// Checks and rounds one value per attribute.
+    pub fn encode(&self, values: &[Decimal]) -> Result<Values> {
+        let attributes = &self.offer.attributes;
+        if values.len() != attributes.len() {
+            return Err(Error::ValueCount { expected: attributes.len(), given: values.len() });
+        }
+        let steps = attributes.iter().zip(values).map(|(attribute, value)| attribute.encode(value));
+        steps.collect::<Result<_>>().map(|steps| Values(Zeroizing::new(steps)))
+    }
+
+    pub(crate) fn write(&self, out: &mut Writer) {
+        let offer = &self.offer;
+        out.blob(offer.title.as_bytes()).blob(offer.description.as_bytes());
+        out.u8(offer.service as u8).u8(offer.disclosure as u8).u32(offer.attributes.len() as u32);
+        for Attribute { name, unit, min, max, step } in &offer.attributes {
+            for text in [name, unit, &min.to_string(), &max.to_string(), &step.to_string()] {
+                out.blob(text.as_bytes());
+            }
+        }
+        out.u64(offer.closes_at).u64(offer.erases_at);
+        out.u32(offer.least_contributors).u32(offer.most_contributors);
+        out.u8(offer.tracing_depth).u32(offer.reward);
+        out.u32(offer.budget.total).u32(offer.budget.per_consumer);
+        out.bytes(&self.nonce).u64(self.board.size).bytes(&self.board.root);
+        self.issuer.write(out);
+    }
+
+    pub(crate) fn read(input: &mut Reader) -> Result<Self> {
+        let offer = Offer {
+            title: input.text(MOST_TEXT_BYTES)?,
+            description: input.text(MOST_TEXT_BYTES)?,
+            service: Service::numbered(input.u8()?)
+                .ok_or(Error::Malformed("its service is unknown to this software"))?,
+            disclosure: match input.u8()? {
+                1 => Disclosure::Matches,
+                2 => Disclosure::Distances,
+                _ => {
+                    return Err(Error::Malformed(
+                        "its disclosure mode is unknown to this software",
+                    ));
+                }
+            },
+            attributes: match input.u32()? as usize {
+                count @ ..=MOST_ATTRIBUTES => input.many(count, read_attribute)?,
+                _ => return Err(Error::Malformed("it has too many attributes")),
+            },
+            closes_at: input.u64()?,
+            erases_at: input.u64()?,
+            least_contributors: input.u32()?,
+            most_contributors: input.u32()?,
+            tracing_depth: input.u8()?,
+            reward: input.u32()?,
+            budget: Budget { total: input.u32()?, per_consumer: input.u32()? },
+        };
+        let nonce = input.array()?;
+        let board = Head { size: input.u64()?, root: input.array()? };
+        Self::new(offer, nonce, board, IssuerKeys::read(input)?)
+    }
+}
+
+fn read_attribute(input: &mut Reader) -> Result<Attribute> {
+    let (name, unit) = (input.text(MOST_TEXT_BYTES)?, input.text(MOST_TEXT_BYTES)?);
+    let mut number = || {
+        let text = input.text(MOST_NUMBER_BYTES)?;
+        let number = text.parse::<Decimal>().ok().filter(|number| number.to_string() == text);
+        number.ok_or(Error::Malformed("a number is not in its one written form"))
+    };
+    Ok(Attribute { name, unit, min: number()?, max: number()?, step: number()? })
+}

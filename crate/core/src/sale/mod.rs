@@ -1,0 +1,5 @@
+//! What every purchase has, whatever the service.
+
+pub mod consumer;
+pub(crate) mod goods;
+pub mod request;

@@ -1,0 +1,140 @@
+// The browser's half of `make bench`. The unit W is one pairing in mcl-wasm, in the same page.
+import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { extname, join, normalize } from "node:path";
+
+import { chromium } from "@playwright/test";
+
+import config from "../../../playwright.config.js";
+import { startDemo } from "../../../tests/support/demo.js";
+
+const AUDITED_ROWS = 475;
+const LONG_AUDIT_ROWS = 1024;
+
+/** A blank page that can load the checkout's files, and the native half's from `/inputs/`. */
+async function withPage(folder, use) {
+  const server = createServer(({ url }, response) => {
+    const path = normalize(url);
+    if (path === "/") return response.end("<!doctype html>");
+    try {
+      const file = readFileSync(path.startsWith("/inputs/") ? join(folder, path.slice(8)) : join(".", path));
+      response.writeHead(200, extname(path) === ".js" ? { "content-type": "text/javascript" } : {}).end(file);
+    } catch {
+      response.writeHead(404).end();
+    }
+  });
+  await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
+  const browser = await chromium.launch(config.use.launchOptions);
+  try {
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${server.address().port}/`);
+    return { chromium: browser.version(), ...(await use(page)) };
+  } finally {
+    await browser.close();
+    server.close();
+  }
+}
+
+async function defineWork() {
+  const { mcl } = globalThis;
+  await mcl.init(mcl.BLS12_381);
+  const [p, q] = [mcl.hashAndMapToG1("p"), mcl.hashAndMapToG2("q")];
+  const read = async (path) => new Uint8Array(await (await fetch(path)).arrayBuffer());
+  const tpdm = await import("/js/wasm/tpdm.js");
+  await tpdm.default({ module_or_path: await read("/js/wasm/tpdm_bg.wasm") });
+  const [keys, terms, credential, record] = await Promise.all(
+    ["keys", "round", "credential", "record"].map((name) => read(`/inputs/${name}`)),
+  );
+  const replies = { credentials: credential, account: new TextEncoder().encode('{"name":"bench"}') };
+  // Holders that answer at once, and a storage that keeps nothing.
+  const outside = async (name, _, path) =>
+    name === "send" ? (replies[path.split("/").pop()] ?? terms) : undefined;
+  const id = new TextDecoder().decode(await read("/inputs/id"));
+  globalThis.work = {
+    pairing: () => mcl.pairing(p, q),
+    // It includes the check of the credential. Signing with one credential again is safe only here.
+    contribute: () => new tpdm.Client(keys, 0, 0, outside).sign(id, "token", [..."3917508264"]),
+    audit() {
+      const [{ verified, rowsChecked }] = tpdm.verifyRecord(record, keys, () => undefined);
+      if (!verified || rowsChecked !== 475) throw new Error("the audit did not verify 475 rows");
+    },
+  };
+}
+
+/** CPU time on the page's one thread, with the unit measured between the pieces of work. */
+export function measureCosts(folder) {
+  return withPage(folder, async (page) => {
+    await page.addScriptTag({ url: "/node_modules/mcl-wasm/browser/mcl.js" });
+    await page.evaluate(defineWork);
+    const session = await page.context().newCDPSession(page);
+    await session.send("Performance.enable");
+    const clock = async () =>
+      (await session.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime").value;
+    const each = async (name, times) => {
+      const before = await clock();
+      const repeat = async ([name, times]) => {
+        for (let done = 0; done < times; done++) await globalThis.work[name]();
+      };
+      await page.evaluate(repeat, [name, times]);
+      return ((await clock()) - before) / times;
+    };
+    const ROUNDS = 4;
+    const seconds = { pairing: 0, contribute: 0, audit: 0 };
+    for (let round = 0; round <= ROUNDS; round++) {
+      for (const [name, times] of [
+        ["pairing", 150],
+        ["contribute", 25],
+        ["audit", 1],
+      ]) {
+        const took = await each(name, times);
+        // The first round lets the engine optimise both modules.
+        if (round > 0) seconds[name] += took / ROUNDS;
+      }
+    }
+    return {
+      wasm_pairing_seconds: seconds.pairing,
+      contribute: seconds.contribute / seconds.pairing,
+      audit: seconds.audit / AUDITED_ROWS / seconds.pairing,
+    };
+  });
+}
+
+async function auditWithOneWorkerAndTwo(url) {
+  const { Market } = await import("/js/dist/index.js");
+  const markets = await Promise.all([1, 2].map((workers) => Market.connect(url, { workers })));
+  const token = await markets[0].signUp({ name: "bench", password: "a long password" });
+  const round = (await markets[0].rounds()).find(
+    ({ phase, service }) => phase === "sealed" && service === "matching",
+  );
+  const query = { token, round, profile: Array(10).fill(5), threshold: 4 };
+  for (const market of markets) await market.query({ ...query, sample: 1 });
+  let [last, longestPause] = [performance.now(), 0];
+  setInterval(() => {
+    longestPause = Math.max(longestPause, performance.now() - last);
+    last = performance.now();
+  }, 5);
+  const seconds = [];
+  for (const market of markets) {
+    const began = performance.now();
+    if (!(await market.query({ ...query, full: true })).verified) throw new Error("the audit failed");
+    seconds.push((performance.now() - began) / 1000);
+  }
+  return { seconds, longest_pause_seconds: longestPause / 1000 };
+}
+
+/** A full audit through the npm package: how it spreads, and how long the page's own thread is ever held up. */
+export function measureLongAudit() {
+  return withPage("", async (page) => {
+    const demo = await startDemo({ contributors: LONG_AUDIT_ROWS, args: ["--origin", page.url()] });
+    try {
+      return {
+        long_audit: {
+          rows: LONG_AUDIT_ROWS,
+          ...(await page.evaluate(auditWithOneWorkerAndTwo, `${demo.url}market.json`)),
+        },
+      };
+    } finally {
+      await demo.stop();
+    }
+  });
+}

@@ -1,0 +1,108 @@
+// `make bench`: prints each figure beside its target, and writes them all to target/bench.json.
+// `node crate/lab/bench/run.js costs` or `scale` runs one half, and keeps the other's figures from the last run.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { gzipSync } from "node:zlib";
+
+import { measureCosts, measureLongAudit } from "./browser.js";
+
+const [OUT, INPUTS] = ["target/bench.json", "target/bench-inputs"];
+const ROWS = 10_000;
+
+function native(...args) {
+  console.error(`Measuring: ${args.join(" ")}`);
+  return JSON.parse(
+    execFileSync("target/release/tpdm-bench", args.map(String), { stdio: ["ignore", "pipe", "inherit"] }),
+  );
+}
+
+const halves = {
+  async costs() {
+    mkdirSync(INPUTS, { recursive: true });
+    const wasm_gzip_bytes = gzipSync(readFileSync("js/wasm/tpdm_bg.wasm"), { level: 9 }).length;
+    return {
+      processor: cpus()[0].model,
+      ...native("protocol", ROWS, INPUTS),
+      ...(await measureCosts(INPUTS)),
+      wasm_gzip_bytes,
+    };
+  },
+  async scale() {
+    const runs = [
+      [ROWS, 1],
+      [ROWS, 2],
+      [10 * ROWS, 2],
+    ];
+    return {
+      ...(await measureLongAudit()),
+      servers: runs.map((run) => native("servers", ...run, "target/release/tpdm")),
+    };
+  },
+};
+
+const asked = process.argv[2] ? [process.argv[2]] : Object.keys(halves);
+const figures = process.argv[2] && existsSync(OUT) ? JSON.parse(readFileSync(OUT)) : {};
+for (const half of asked) {
+  Object.assign(figures, await halves[half]());
+  writeFileSync(OUT, `${JSON.stringify(figures, null, 2)}\n`);
+}
+
+const shown = (value) => (value >= 1000 ? Math.round(value).toLocaleString("en") : value.toPrecision(3));
+
+function line(name, value, unit, sign, target) {
+  const verdict = sign
+    ? `${sign} ${target.toLocaleString("en")}: ${(sign === "≤" ? value <= target : value >= target) ? "holds" : "MISSED"}`
+    : "";
+  console.log(`${name.padEnd(52)} ${shown(value).padStart(8)} ${unit.padEnd(6)} ${verdict}`.trimEnd());
+}
+
+if (figures.match) {
+  line("P, one blst pairing", 1000 * figures.pairing_seconds, "ms");
+  line("W, one mcl-wasm pairing", 1000 * figures.wasm_pairing_seconds, "ms");
+  for (const [key, unit, target] of [
+    ["match", "P", 8],
+    ["signature", "P", 0.3],
+    ["intake", "P", 1.5],
+    ["fit", "P", 10_000],
+    ["contribute", "W", 6],
+    ["audit", "W", 1.5],
+    ["submission_bytes", "bytes", 2600],
+    ["wasm_gzip_bytes", "bytes", 300_000],
+  ]) {
+    line(key, figures[key], unit, "≤", target);
+  }
+  line(
+    `${figures.signatures.count.toLocaleString("en")} signatures, on all cores`,
+    figures.signatures.seconds,
+    "s",
+  );
+}
+if (figures.servers) {
+  const [one, two, large] = figures.servers;
+  for (const work of ["intake", "query"]) {
+    line(`${work}: two cores against one`, one[work].seconds / two[work].seconds, "times", "≥", 1.7);
+    line(`${work}: both servers, per row of 10,000`, two[work].pairings_per_row, "P");
+    line(
+      `${work}: cost per row of 100,000, against that`,
+      large[work].pairings_per_row / two[work].pairings_per_row,
+      "times",
+      "≤",
+      1.2,
+    );
+  }
+  ["center", "provider"].forEach((holder, at) =>
+    line(`${holder}: peak memory at 100,000`, large.peak_megabytes[at], "MB", "≤", 500),
+  );
+  line(
+    `submissions per second, held for ${Math.round(large.intake.seconds)} s`,
+    large.rows / large.intake.seconds,
+    "",
+  );
+  line("wait for a receipt: median", large.intake.median_wait, "s");
+  line("wait for a receipt: 99th percentile", large.intake.p99_wait, "s");
+  line("a million-row query on two cores, projected", (10 * large.query.seconds) / 60, "min");
+  const { seconds, longest_pause_seconds } = figures.long_audit;
+  line("a full audit in the browser: two workers against one", seconds[0] / seconds[1], "times");
+  line("the page's longest pause meanwhile", 1000 * longest_pause_seconds, "ms");
+}

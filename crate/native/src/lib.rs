@@ -1,0 +1,10 @@
+//! What servers and the native client both need: calls to a holder, the market and round files, the
+//! clock and the thread pool.
+
+pub mod call_signature;
+pub mod link;
+pub mod market_file;
+pub mod plan;
+pub mod support;
+
+use tpdm_core::api::{Code, Error, Result};

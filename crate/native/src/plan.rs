@@ -1,0 +1,198 @@
+//! A round as an operator writes it, in TOML or JSON, with defaults for all but what it asks.
+
+use jiff::{Span, SpanRelativeTo, Timestamp, Unit};
+use serde::{Deserialize, Serialize};
+use tpdm_core::market::offer::{Attribute, Budget, Disclosure, Offer, Service};
+use tpdm_core::primitives::decimal::Decimal;
+
+use crate::{Code, Result};
+
+/// A number, which may be quoted to keep every digit.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a number")]
+pub enum Number {
+    /// `10`.
+    Integer(i64),
+    /// `0.5`, taken as the shortest decimal that reads back as it.
+    Float(f64),
+    /// `"0.5"`.
+    Text(String),
+}
+
+impl Number {
+    fn decimal(&self) -> Result<Decimal> {
+        Ok(match self {
+            Self::Integer(integer) => (*integer).into(),
+            Self::Float(float) => format!("{float:e}").parse()?,
+            Self::Text(text) => text.parse()?,
+        })
+    }
+}
+
+/// One thing that the round asks.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[allow(missing_docs, reason = "docs/operating.md has the table")]
+pub struct Question {
+    pub name: String,
+    #[serde(default)]
+    pub unit: String,
+    pub min: Number,
+    pub max: Number,
+    pub step: Option<Number>,
+}
+
+impl From<&Attribute> for Question {
+    fn from(Attribute { name, unit, min, max, step }: &Attribute) -> Self {
+        let [min, max, step] = [min, max, step].map(|number| Number::Text(number.to_string()));
+        Self { name: name.clone(), unit: unit.clone(), min, max, step: Some(step) }
+    }
+}
+
+/// A round file.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[allow(missing_docs, reason = "docs/operating.md has the table")]
+pub struct Plan {
+    pub title: String,
+    #[serde(default)]
+    pub description: String,
+    pub service: Service,
+    #[serde(default)]
+    pub disclosure: Disclosure,
+    pub closes: Option<String>,
+    pub retention: Option<String>,
+    pub repeat_every: Option<String>,
+    pub least_contributors: Option<u32>,
+    pub most_contributors: Option<u32>,
+    pub tracing_depth: Option<u8>,
+    pub reward: Option<u32>,
+    pub budget_total: Option<u32>,
+    pub budget_per_consumer: Option<u32>,
+    pub attributes: Vec<Question>,
+}
+
+fn seconds(key: &str, text: &str) -> Result<u64> {
+    let total = |span: Span| span.total((Unit::Second, SpanRelativeTo::days_are_24_hours()));
+    let seconds = text.parse().and_then(total).ok().filter(|seconds| *seconds >= 1.0);
+    seconds.map(|seconds| seconds as u64).ok_or_else(|| {
+        Code::InvalidTerms.because(format!(
+            "`{key}` must be a length of time such as \"7d\" or \"90m\", not “{text}”"
+        ))
+    })
+}
+
+impl Plan {
+    /// A plan with every default.
+    pub fn new(title: &str, service: Service, attributes: &[Attribute]) -> Self {
+        Self {
+            title: title.to_owned(),
+            description: String::new(),
+            service,
+            disclosure: Disclosure::default(),
+            closes: None,
+            retention: None,
+            repeat_every: None,
+            least_contributors: None,
+            most_contributors: None,
+            tracing_depth: None,
+            reward: None,
+            budget_total: None,
+            budget_per_consumer: None,
+            attributes: attributes.iter().map(Question::from).collect(),
+        }
+    }
+
+    /// The seconds from one round's opening to the next one's, if it repeats.
+    pub fn period(&self) -> Result<Option<u64>> {
+        self.repeat_every.as_deref().map(|period| seconds("repeat_every", period)).transpose()
+    }
+
+    fn closes_at(&self, start: u64) -> Result<u64> {
+        let closes = self.closes.as_deref().or(self.repeat_every.as_deref()).unwrap_or("7d");
+        let Ok(moment) = closes.parse::<Timestamp>() else {
+            let hint = |error: crate::Error| {
+                error.code.because(format!("{error}; or a moment such as \"2030-01-31T18:00Z\""))
+            };
+            return Ok(start + seconds("closes", closes).map_err(hint)?);
+        };
+        let message = "a round that repeats needs a length of time for `closes`, not a moment";
+        Code::InvalidTerms.unless(self.repeat_every.is_none(), message)?;
+        Ok(moment.as_second().try_into().unwrap_or(0))
+    }
+
+    /// The valid offer for a round that begins at `start`.
+    pub fn offer(&self, start: u64) -> Result<Offer> {
+        let attribute = |Question { name, unit, min, max, step }: &Question| {
+            let step = step.as_ref().map_or(Ok(1.into()), Number::decimal)?;
+            Ok(Attribute {
+                name: name.clone(),
+                unit: unit.clone(),
+                min: min.decimal()?,
+                max: max.decimal()?,
+                step,
+            })
+        };
+        let usual = Budget::usual(self.service, self.disclosure, self.attributes.len());
+        let total = self.budget_total.unwrap_or(usual.total);
+        self.period()?;
+        let closes_at = self.closes_at(start)?;
+        let offer = Offer {
+            title: self.title.clone(),
+            description: self.description.trim().to_owned(),
+            service: self.service,
+            disclosure: self.disclosure,
+            attributes: self.attributes.iter().map(attribute).collect::<Result<_>>()?,
+            closes_at,
+            erases_at: closes_at
+                + seconds("retention", self.retention.as_deref().unwrap_or("90d"))?,
+            least_contributors: self.least_contributors.unwrap_or(100),
+            most_contributors: self.most_contributors.unwrap_or(100_000),
+            tracing_depth: self.tracing_depth.unwrap_or(6),
+            reward: self.reward.unwrap_or(1),
+            budget: Budget {
+                total,
+                per_consumer: self.budget_per_consumer.unwrap_or(usual.per_consumer.min(total)),
+            },
+        };
+        offer.validate()?;
+        Ok(offer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn offer(extra: &str) -> Result<Offer> {
+        let attributes =
+            (0..10).map(|at| format!("{{ name = 'a{at}', min = -1, max = 1, step = 0.1 }},"));
+        let text = format!(
+            "title = 'T'\nservice = 'matching'\n{extra}\nattributes = [{}]",
+            attributes.collect::<String>()
+        );
+        toml::from_str::<Plan>(&text).unwrap().offer(1000)
+    }
+
+    #[test]
+    fn defaults() {
+        let usual = offer("").unwrap();
+        assert_eq!(
+            (usual.budget.per_consumer, usual.budget.total, usual.least_contributors),
+            (5, 100, 100)
+        );
+        assert_eq!((usual.closes_at, usual.erases_at), (1000 + 7 * 86_400, 1000 + 97 * 86_400));
+        assert_eq!(usual.attributes[0].step.to_string(), "0.1");
+        assert_eq!(offer("disclosure = 'distances'").unwrap().budget.total, 5);
+        assert_eq!(offer("budget_total = 2").unwrap().budget.per_consumer, 2);
+    }
+
+    #[test]
+    fn times() {
+        assert_eq!(offer("closes = '1h 30m'").unwrap().closes_at, 6400);
+        assert_eq!(offer("repeat_every = '2w'").unwrap().closes_at, 1000 + 14 * 86_400);
+        assert_eq!(offer("closes = '1970-01-02T01:00+01:00'").unwrap().closes_at, 86_400);
+        assert!(offer("closes = 'soon'").unwrap_err().message.contains("`closes` must be"));
+        assert!(offer("closes = '2030-01-01T00:00Z'\nrepeat_every = '1d'").is_err());
+    }
+}

@@ -1,0 +1,58 @@
+// Matching, as the pages show it.
+import type { Matches } from "tpdm";
+import type { ServiceView, Verified } from "../service/view";
+import { count, counted } from "../ui/format";
+import { queryLists } from "./board";
+import { introductionsCard } from "./introductions";
+import { matchesCard } from "./matches";
+import { queryCards } from "./order";
+
+export const matching: ServiceView<Verified & Matches> = {
+  label: "Matches",
+  orderForm: queryCards,
+  boardLists: queryLists,
+
+  buyersLearn: ({ disclosure }) =>
+    disclosure === "distances"
+      ? "Each contributor's exact distance from a profile that they choose."
+      : "Whether each contributor is near a profile that they choose: yes or no.",
+
+  reveals(round) {
+    const allowed = `This round allows ${count(round.budget.total)} in all.`;
+    const enough = count(round.attributes.length + 1);
+    return [
+      round.disclosure === "distances"
+        ? `${enough} well-chosen queries reveal your values exactly. ${allowed}`
+        : `Each query tells a buyer one yes or no about you. A few dozen well-chosen ones recover a profile of ten values. ${allowed}`,
+      `The center sees your distance from every query. By planting rows it could work out the queries, and from ${enough} of them your values. It is trusted not to.`,
+      "The provider can tell roughly which pseudonyms matched.",
+    ];
+  },
+
+  findings(result, bought) {
+    if (!bought) return matchesCard(result);
+    const { site, member, round } = bought.visit;
+    const ownRow = member.account.contributions.find((contribution) => contribution.round === round.id)?.row;
+    return [
+      matchesCard(result, ownRow),
+      result.matches.length > 0 && introductionsCard(site.market, bought.order.purchase, result.matches),
+    ];
+  },
+
+  table({ matches, distances }) {
+    if (!distances) return [["row"], ...matches.map((row) => [row])];
+    const matched = new Set(matches);
+    return [
+      ["row", "match", "distance"],
+      ...distances.map((distance, at) => [at + 1, matched.has(at + 1) ? "yes" : "no", distance]),
+    ];
+  },
+
+  quickAudit: ({ matches, rowsChecked, contributors }, isRecord) => ({
+    certain: matches.length,
+    checked: `every match, and ${counted(rowsChecked - matches.length, "other row")}${isRecord ? "" : " drawn at random"}, of ${counted(contributors, "contribution")}`,
+    smallestCheat: "a single hidden match",
+    trusts:
+      "It trusts that the provider or the center checked that all values are in range, and sealed everyone who was admitted.",
+  }),
+};

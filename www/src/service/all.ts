@@ -1,0 +1,10 @@
+import type { Service } from "tpdm";
+import { matching } from "../matching/view";
+import { statistics } from "../statistics/view";
+import type { ServiceView } from "./view";
+
+export const SERVICES: Record<Service, ServiceView> = {
+  matching,
+  fitting: statistics("fitting"),
+  means: statistics("means"),
+};
