@@ -31,8 +31,9 @@ pub struct Resume {
 }
 
 fn head_of_receipt(base: &Base, path: &Path) -> Result<String> {
-    let text = std::fs::read_to_string(path).map_err(Error::file(path))?;
-    let digits: String = text.trim_start_matches('\u{feff}').split_whitespace().collect();
+    let mut digits = std::fs::read(path).map_err(Error::file(path))?;
+    // Mail and editors add line breaks, byte-order marks and the zeros of UTF-16.
+    digits.retain(u8::is_ascii_graphic);
     let receipt = hex::decode(digits).map_err(|_| Error::file(path)("it is not in hexadecimal"))?;
     let checkpoint = Checkpoint::of_receipt(&base.market, &receipt).map_err(Error::file(path))?;
     Ok(describe_head(&checkpoint.head()))

@@ -69,7 +69,9 @@ async fn shown_ten_of_eleven(victim: Holder, loss: Loss) {
         );
     }
     assert_eq!(code(users.operator.close(round.id()).await), Code::OnHold);
-    std::fs::write(&receipt, hex::encode(eleventh.bytes) + "\r\n").unwrap();
+    let saved = format!("\u{feff}{}\r\n", hex::encode(eleventh.bytes));
+    let utf16: Vec<_> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    std::fs::write(&receipt, if victim == Center { saved.into_bytes() } else { utf16 }).unwrap();
     let compared = cluster.run(victim, &["resume", "--receipt", receipt.to_str().unwrap()]).await;
     std::fs::remove_file(receipt).unwrap();
     assert!(compared.unwrap_err().contains("does not reach"));
