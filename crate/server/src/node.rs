@@ -15,7 +15,7 @@ use crate::conduct::Conduct;
 use crate::holder::{self, Base, HighWater};
 use crate::http::{Gate, Listener, Routes, Tls};
 use crate::jobs::Jobs;
-use crate::provider::{self, Provider, Queue};
+use crate::provider::{self, Provider};
 use crate::store::{Location, Store};
 use crate::{Code, Result};
 use tpdm_native::link::Link;
@@ -88,11 +88,7 @@ impl Node {
         let jobs = Jobs::default();
         let role = match role {
             Holder::Provider => {
-                let queue = match &database {
-                    Location::Postgres(url) => Some(Queue::open(url).await?),
-                    Location::Sqlite { .. } => None,
-                };
-                Role::Provider(Arc::new(Provider::new(Arc::clone(&base), jobs.clone(), queue)))
+                Role::Provider(Arc::new(Provider::new(Arc::clone(&base), jobs.clone())))
             }
             Holder::Center => {
                 let secrets = role::Center::from_seed(&seed);

@@ -15,7 +15,6 @@ use tpdm_core::market::{QueryId, RoundId};
 use tpdm_core::primitives::merkle::Tree;
 use tpdm_core::sale::request::Ask;
 
-pub(crate) use self::matching::Queue;
 use crate::holder::{Base, Desk, Visit};
 use crate::jobs::Jobs;
 use crate::{Code, Error, Result};
@@ -33,14 +32,12 @@ pub struct Provider {
     pub base: Arc<Base>,
     jobs: Jobs,
     inbox: intake::Inbox,
-    /// With PostgreSQL. Without, this process evaluates every chunk itself.
-    queue: Option<Queue>,
     result_trees: Cache<QueryId, Arc<Tree>>,
 }
 
 impl Provider {
-    pub(crate) fn new(base: Arc<Base>, jobs: Jobs, queue: Option<Queue>) -> Self {
-        Self { base, jobs, queue, inbox: intake::Inbox::new(), result_trees: Cache::new(4) }
+    pub(crate) fn new(base: Arc<Base>, jobs: Jobs) -> Self {
+        Self { base, jobs, inbox: intake::Inbox::new(), result_trees: Cache::new(4) }
     }
 
     /// Compares boards with the center, and takes back what the provider has lost.

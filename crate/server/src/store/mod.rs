@@ -1,4 +1,4 @@
-//! A holder's database. All SQL is here, in the subset that SQLite and PostgreSQL share.
+//! A holder's database. All SQL is here and, but for the queue's, in the subset that SQLite and PostgreSQL share.
 
 mod accounts;
 mod board;
@@ -7,6 +7,7 @@ mod lists;
 mod location;
 mod losses;
 mod queries;
+mod queue;
 mod rounds;
 mod rows;
 mod sql;
@@ -21,6 +22,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard};
 pub use self::accounts::{AccountRecord, Holding};
 pub use self::location::Location;
 pub use self::queries::QueryRecord;
+pub(crate) use self::queue::Chunk;
 pub use self::rounds::Draft;
 pub use self::sql::Db;
 pub(crate) use self::sql::failed;
@@ -125,6 +127,11 @@ impl Store {
         let mut db = self.begin(Some(Arc::clone(&self.writers).lock_owned().await)).await?;
         db.run("UPDATE meta SET version = version", params![]).await?;
         Ok(db)
+    }
+
+    /// Whether other processes can take work from this database.
+    pub(crate) fn has_queue(&self) -> bool {
+        !self.is_sqlite
     }
 
     /// Writes something, and waits until it is durable.

@@ -22,3 +22,6 @@ INSERT INTO probes VALUES (0);
 
 -- The center's alone: the provider's signature on the sums that it asked to have decrypted.
 CREATE TABLE agreements (round BLOB PRIMARY KEY, message BLOB NOT NULL);
+
+-- The provider's alone: chunks for workers, each free to be taken from some second on.
+CREATE TABLE queue (query BLOB NOT NULL, idx BIGINT NOT NULL, free_at BIGINT NOT NULL, PRIMARY KEY (query, idx));

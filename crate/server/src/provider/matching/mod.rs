@@ -11,7 +11,6 @@ use tpdm_core::market::offer::Service;
 use tpdm_core::market::{QueryId, RoundId};
 use tpdm_core::sale::request::Ask;
 
-pub(crate) use self::queue::Queue;
 use super::Provider;
 use super::routes::Own;
 use crate::Result;

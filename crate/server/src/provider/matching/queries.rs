@@ -160,8 +160,8 @@ impl Provider {
 
     async fn evaluate(&self, id: QueryId) -> Result<()> {
         let count = self.base.unlocked(id).await?.query().round().count();
-        if let Some(queue) = &self.queue {
-            return self.delegate(queue, id, count).await;
+        if self.base.store.has_queue() {
+            return self.delegate(id, count).await;
         }
         let starts = stream::iter(self.base.chunks_without_results(id, count).await?);
         // Two at once, so that one is computed while the other is read or stored.
