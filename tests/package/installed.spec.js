@@ -178,13 +178,13 @@ test("a provider that never answers is given up on, even after the garbage is co
      const token = await market.signUp({ name: "patient", password: "a long password" });
      const round = (await market.rounds()).find((one) => one.phase === "open" && one.service === "matching");
      const submission = await market.sign({ token, round, values: Array(10).fill(5) });
-     const send = fetch;
+     const [send, collecting] = [fetch, setInterval(gc, 500)];
      globalThis.fetch = (url, { signal, ...rest }) => {
        if (!url.endsWith("/submissions")) return send(url, { signal, ...rest });
-       setTimeout(gc, 100);
        return new Promise((_, failed) => signal.addEventListener("abort", failed));
      };
-     console.log(String((await market.deliver(submission)).appealed));`,
+     console.log(String((await market.deliver(submission)).appealed));
+     clearInterval(collecting);`,
   );
   expect(await run("node --expose-gc stalled.js")).toBe("true\n");
 });

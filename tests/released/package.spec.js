@@ -81,6 +81,8 @@ test("it signs up, contributes, buys, audits and reads the board, and today's op
     const { record, ...result } = results[kind];
     expect(await upgraded.contribute({ token, round, values: [0, 0, 0] })).toEqual({
       ...receipts[kind],
+      // The same listing, under a later checkpoint.
+      bytes: expect.any(String),
       signedEarlier: true,
     });
     expect(await buy(upgraded, token, round, { full: true })).toEqual(result);

@@ -86,7 +86,7 @@ async fn holders_start_and_work_while_a_dump_is_being_read() {
     for url in urls {
         let mut dump = AnyConnection::connect(&url).await.unwrap();
         let lock_as_pg_dump_does = "BEGIN; DO $$ DECLARE t record; BEGIN \
-            FOR t IN SELECT schemaname, tablename FROM pg_tables WHERE schemaname = 'public' LOOP \
+            FOR t IN SELECT schemaname, tablename FROM pg_tables WHERE schemaname !~ '^(pg_|information_)' LOOP \
             EXECUTE format('LOCK %I.%I IN ACCESS SHARE MODE', t.schemaname, t.tablename); END LOOP; END $$";
         dump.execute(lock_as_pg_dump_does).await.unwrap();
         dumps.push(dump);
