@@ -3,14 +3,17 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { expect, test } from "@playwright/test";
 import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
+import { buySampled } from "./purchase.js";
+import { Kind, many, whole } from "./verifier/bytes.js";
 import { GT } from "./verifier/groups.js";
 import { verifyRecord } from "./verifier/record.js";
 
 const BINARY = process.env.TPDM_BINARY ?? "target/release/tpdm";
 const TABLE = "a,b\n0.1,0.2\n0.3,0\n-0.2,0.6\n";
 // The rows' squared distances from this profile are 1, 5 and 34 steps.
-const MATCH = ["match", "--query", "0.1,0.1", "--threshold", "0.25"];
-const DISTANCES = [...MATCH, "--disclose", "distances"];
+const BLIND = ["match", "--query", "0.1,0.1", "--threshold", "0.25"];
+const MATCH = [...BLIND, "--disclose", "matches"];
+const DISTANCES = [...BLIND, "--disclose", "distances"];
 
 function simulate([service, ...options]) {
   const [table, record] = ["table.csv", "audit.tpdm"].map((name) => test.info().outputPath(name));
@@ -28,6 +31,7 @@ test("the page's test vector is the pairing of the generators", () => {
 });
 
 const HONEST = {
+  "blind matches": [BLIND, { matches: [0, 1], distances: null }],
   matches: [MATCH, { matches: [0, 1], distances: null }],
   distances: [DISTANCES, { matches: [0, 1], distances: [1, 5, 34] }],
   "a fit": [
@@ -56,6 +60,12 @@ const CHEATS = [
   ["invented-result", "distances", "evaluation"],
   ["hidden-match", "matches", "answer-proof"],
   ["false-match", "distances", "answer-proof"],
+  ["fake-contributor", "blind matches", "signatures"],
+  ["altered-submission", "blind matches", "rows"],
+  ["skipped-rows", "blind matches", "evaluation"],
+  ["invented-result", "blind matches", "evaluation"],
+  ["hidden-match", "blind matches", "answer-proof"],
+  ["false-match", "blind matches", "answer-proof"],
   ["dropped-row", "a fit", "addition"],
   ["wrong-sum", "means", "addition"],
 ];
@@ -71,4 +81,42 @@ test("refuses a record that is cut short or runs on", () => {
   const record = simulate(["fit", "--means-only"]);
   for (const damaged of [record.subarray(0, -1), Buffer.concat([record, Buffer.alloc(1)])])
     expect(() => verifyRecord(damaged)).toThrow('the check "evidence" failed');
+});
+
+/** A record's outcome, plan and replies, as views of its bytes. */
+function dissect(record) {
+  return whole(record, (input) => {
+    input.take(2 + 64); // Header and market.
+    const outcome = many(4, input.blob).at(-1);
+    const type = input.u8();
+    const plan = { type, items: type === 0 ? [] : many(input.u32(), input.u32) };
+    const replies = [];
+    while (input.at < record.length) replies.push(input.blob());
+    return { outcome, plan, replies };
+  });
+}
+
+// No simulated cheat reaches these checks. The outcome ends with `γ`, and a Block with a proof of its Marks.
+const ALTERED = [
+  ["the opening of its matches", "answer", ({ outcome }) => outcome],
+  ["its block", "results", ({ replies }) => replies.find((reply) => reply[1] === Kind.block)],
+];
+
+for (const [name, check, pick] of ALTERED) {
+  test(`refuses a blind record with ${name} altered, at the check "${check}"`, () => {
+    const record = simulate(BLIND);
+    const bytes = pick(dissect(record));
+    bytes[bytes.length - 1] ^= 1;
+    expect(() => verifyRecord(record)).toThrow(`the check "${check}" failed`);
+  });
+}
+
+test("accepts a sample of one blind block in two, with the matches of both", async () => {
+  // Blocks of unequal sizes, and enough matches that all fall in one block only once in 2^31 deals.
+  const { matches, record } = await buySampled(many(1025, (at) => Number(at < 32)));
+  const { plan, replies } = dissect(record);
+  expect(plan).toEqual({ type: 2, items: [expect.any(Number)] });
+  expect(replies.map((reply) => reply[1])).toEqual([Kind.rows, Kind.block, Kind.rows]);
+  expect(matches).toHaveLength(32);
+  expect(verifyRecord(record)).toEqual({ full: false, matches, distances: null });
 });

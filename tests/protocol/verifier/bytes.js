@@ -12,7 +12,16 @@ export const Kind = {
   answerProof: 21,
   fit: 24,
   record: 25,
+  blindQuery: 29,
+  part: 32,
+  shuffle: 33,
+  marks: 34,
+  block: 35,
+  blindOutcome: 36,
+  summary: 38,
 };
+
+const versionOf = (kind) => (kind <= 28 ? 1 : 2);
 
 export const join = (...parts) => Buffer.concat(parts.flat().map((part) => Buffer.from(part)));
 export const equal = (a, b) => Buffer.compare(a, b) === 0;
@@ -54,14 +63,20 @@ class Reader {
     return flag;
   }
 
+  bits(count) {
+    const bits = [...this.take(Math.ceil(count / 8))].flatMap((byte) => many(8, (at) => (byte >> at) & 1));
+    if (bits.slice(count).includes(1)) throw new Error("a spare bit is set");
+    return bits.slice(0, count);
+  }
+
   text() {
     const bytes = this.blob();
     if (bytes.length > 1000) throw new Error("a text is too long");
     return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   }
 
-  header(kind) {
-    if (this.u8() !== 1 || this.u8() !== kind) throw new Error("it is of another version or kind");
+  header(kind, version = versionOf(kind)) {
+    if (this.u8() !== version || this.u8() !== kind) throw new Error("it is of another version or kind");
   }
 }
 
@@ -76,5 +91,15 @@ export function message(kind, bytes, fields) {
   return whole(bytes, (input) => {
     input.header(kind);
     return fields(input);
+  });
+}
+
+/** A Round or a Record, whose version follows from its fields: `fields` returns the one that is due as `version`. */
+export function versionedMessage(kind, bytes, fields) {
+  return whole(bytes, (input) => {
+    input.header(kind, bytes[0]);
+    const value = fields(input);
+    if (bytes[0] !== value.version) throw new Error("it is of another version than its round");
+    return value;
   });
 }

@@ -1,4 +1,5 @@
 // "Groups" and "Subgroup checks": G1, G2 and GT behind one additive interface. Every element is checked singly.
+import { pippenger } from "@noble/curves/abstract/curve.js";
 import { bls12_381 as bls } from "@noble/curves/bls12-381.js";
 import { bigEndian, equal, integer, join, many } from "./bytes.js";
 
@@ -13,7 +14,7 @@ export function readScalar(input) {
   return value;
 }
 
-function group({ length, base, zero, add, times, encode, decode }) {
+function group({ length, base, zero, add, combine, encode, decode }) {
   const same = (a, b) => equal(encode(a), encode(b));
   const read = (input) => {
     const bytes = input.take(length);
@@ -34,7 +35,10 @@ function group({ length, base, zero, add, times, encode, decode }) {
     encode: (...elements) => join(elements.map(encode)),
     sum: (elements) => elements.reduce(add, zero),
     combine: (elements, scalars) =>
-      elements.map((each, at) => times(each, reduce(scalars[at]))).reduce(add, zero),
+      combine(
+        elements,
+        elements.map((_, at) => reduce(scalars[at])),
+      ),
   };
 }
 
@@ -44,7 +48,7 @@ function curve({ Point }, length) {
     base: Point.BASE,
     zero: Point.ZERO,
     add: (a, b) => a.add(b),
-    times: (point, scalar) => point.multiplyUnsafe(scalar),
+    combine: (points, scalars) => pippenger(Point, points, scalars),
     encode: (point) => (point.is0() ? Buffer.alloc(length).fill(0xc0, 0, 1) : point.toBytes()),
     // noble checks the subgroup as it decodes.
     decode: (bytes) => Point.fromBytes(bytes),
@@ -65,7 +69,8 @@ export const GT = group({
   base: pair([G1.base], [G2.base]),
   zero: Fp12.ONE,
   add: (a, b) => Fp12.mul(a, b),
-  times: (element, scalar) => Fp12.pow(element, scalar),
+  combine: (elements, scalars) =>
+    elements.reduce((sum, each, at) => Fp12.mul(sum, Fp12.pow(each, scalars[at])), Fp12.ONE),
   encode: ({ c0, c1 }) =>
     join(
       [c1, c0]

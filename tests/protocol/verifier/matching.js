@@ -1,13 +1,13 @@
 // "Results and the fold check" and "Answer": the checks `answer`, `results`, `evaluation` and `answer-proof`.
 import { Type, entry, verifyExcerpt } from "./board.js";
-import { Kind, equal, join, many, message, runs, u32, u8, whole } from "./bytes.js";
+import { Kind, equal, join, many, message, runs, u32, whole } from "./bytes.js";
 import { check, under } from "./check.js";
+import { claimsHold } from "./claims.js";
 import { G1, G2, GT, pair, total } from "./groups.js";
 import { linearHolds, readLinear, same } from "./linear-proof.js";
 import { readPath } from "./merkle.js";
 import { verifyShares } from "./query.js";
 import { Disclosure } from "./terms.js";
-import { readValueProof, valueProofHolds } from "./value-proof.js";
 
 const ROWS_PER_PROOF = 32;
 
@@ -16,9 +16,7 @@ function readAnswer(input, round, bound) {
     const distances = many(round.m, input.u32);
     return { distances, matched: distances.map((distance) => Number(distance < bound)) };
   }
-  const bits = [...input.take(Math.ceil(round.m / 8))].flatMap((byte) => many(8, (at) => (byte >> at) & 1));
-  if (bits.slice(round.m).includes(1)) throw new Error("a spare bit is set");
-  return { distances: null, matched: bits.slice(0, round.m) };
+  return { distances: null, matched: input.bits(round.m) };
 }
 
 export function verifyOutcome(round, query, bytes) {
@@ -78,16 +76,9 @@ function distancesHold(input, round, outcome, results) {
 }
 
 function matchesHold(input, round, outcome, results) {
-  const { bound, largest } = outcome.query;
   const indexes = results.map(({ index }) => index);
   const claims = indexes.map((index) => outcome.matched[index]);
-  const ranges = claims.map((matched) => BigInt(matched ? bound - 1 : largest - bound));
-  if (ranges.some((range) => range < 0n)) return false;
-  const transcript = outcome.about("matches", indexes).append({ claims: join(claims.map(u8)) });
-  return valueProofHolds(readValueProof(input, [G2, GT], ranges), transcript, {
-    polynomials: claims.map(
-      (matched, at) => (values, xi) => xi * (values[at] + xi * BigInt(matched ? 0 : bound)),
-    ),
+  return claimsHold(input, [G2, GT], outcome.about("matches", indexes), outcome.query, claims, {
     randomness: round.holders[0].Y,
     key: results.map(({ M }) => M),
     masked: results.map(({ Z }) => Z),

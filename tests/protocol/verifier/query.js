@@ -7,31 +7,39 @@ import { signed } from "./signatures.js";
 import { Service } from "./terms.js";
 import { readValueProof, sumOfSquares, valueProofHolds } from "./value-proof.js";
 
+/** What both kinds of query start with: the ticket and the bound. */
+export function verifyOrder(input, round) {
+  const start = input.at;
+  const [ticketRound, serial, tag, key] = many(4, input.hash);
+  const issued = signed(round.market[0], "ticket", join(ticketRound, serial, tag, key), input.sig());
+  const [ticket, bound] = [input.since(start), input.u32()];
+  const largest = Number(sumOfSquares(round.ranges));
+  check("query", round.service === Service.matching && issued && equal(ticketRound, round.id));
+  check("query", 1 <= bound && bound <= largest + 1);
+  return { ticket, serial, tag, key, bound, largest };
+}
+
+export function queryPolynomials({ ranges }) {
+  return [...ranges.map((_, j) => (values, xi) => -2n * xi * values[j]), sumOfSquares];
+}
+
 export function verifyQuery(round, bytes) {
-  check("query", round.service === Service.matching);
   return message(Kind.query, bytes, (input) => {
     const start = input.at;
-    const [ticketRound, serial, tag, key] = many(4, input.hash);
-    const issued = signed(round.market[0], "ticket", join(ticketRound, serial, tag, key), input.sig());
-    const [ticket, bound] = [input.since(start), input.u32()];
+    const order = verifyOrder(input, round);
     const [T, B] = many(2, () => round.slots.map(() => G2.read(input)));
     const proof = readValueProof(input, [G2, G2], round.ranges);
     const id = round.transcript("query", { query: input.since(start) }).hash("id");
-    const largest = Number(sumOfSquares(round.ranges));
-    check("query", issued && equal(ticketRound, round.id) && signed(key, "query", id, input.sig()));
-    check("query", 1 <= bound && bound <= largest + 1);
+    check("query", signed(order.key, "query", id, input.sig()));
 
-    const polynomials = [...round.ranges.map((_, j) => (values, xi) => -2n * xi * values[j]), sumOfSquares];
-    const transcript = round.transcript("query-proof", { ticket, bound: u32(bound) });
-    check(
-      "query",
-      valueProofHolds(proof, transcript, { polynomials, randomness: T, key: round.Y, masked: B }),
-    );
+    const transcript = round.transcript("query-proof", { ticket: order.ticket, bound: u32(order.bound) });
+    const statement = { polynomials: queryPolynomials(round), randomness: T, key: round.Y, masked: B };
+    check("query", valueProofHolds(proof, transcript, statement));
     const side = (points, weightOne) => ({
       slots: [...points.slice(0, -1), weightOne],
       constant: points.at(-1),
     });
-    return { id, serial, tag, bound, largest, sides: [side(T, G2.zero), side(B, G2.base)] };
+    return { ...order, id, sides: [side(T, G2.zero), side(B, G2.base)] };
   });
 }
 

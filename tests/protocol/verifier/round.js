@@ -1,5 +1,5 @@
 // "Rounds" and "Seal": the checks `round`, `keys` and `seal`.
-import { Kind, equal, join, many, message, u32, u8 } from "./bytes.js";
+import { Kind, equal, join, many, message, u32, u8, versionedMessage } from "./bytes.js";
 import { check } from "./check.js";
 import { G1, G2, GT, pair } from "./groups.js";
 import { linearHolds, readLinear } from "./linear-proof.js";
@@ -21,7 +21,7 @@ function possesses({ X, Y, proofs }, context) {
 }
 
 export function verifyRound(market, bytes) {
-  return message(Kind.round, bytes, (input) => {
+  return versionedMessage(Kind.round, bytes, (input) => {
     const terms = readTerms(input);
     const start = input.at;
     const holders = many(2, () => readKeys(input, terms.slots.length));
@@ -47,8 +47,9 @@ export function verifyRound(market, bytes) {
 export function verifySeal(round, bytes) {
   return message(Kind.seal, bytes, (input) => {
     const [m, root] = [input.u32(), input.hash()];
-    check("seal", bothSigned(round.market, "seal", join(round.id, u32(m), root), many(2, input.sig)));
+    const sealSignatures = many(2, input.sig);
+    check("seal", bothSigned(round.market, "seal", join(round.id, u32(m), root), sealSignatures));
     check("seal", round.least <= m && m <= round.most);
-    return { ...round, m, root };
+    return { ...round, m, root, sealSignatures };
   });
 }

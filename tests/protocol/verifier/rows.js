@@ -5,11 +5,10 @@ import { Kind, bigEndian, equal, join, message, u32, u8, whole } from "./bytes.j
 import { check, under } from "./check.js";
 import { G1, G2, GT, hashToG1, pair } from "./groups.js";
 import { readPath } from "./merkle.js";
-import { readValueProof, valueProofHolds } from "./value-proof.js";
+import { bitCount, readValueProof, valueProofHolds } from "./value-proof.js";
 
 function lengths({ ranges, slots }) {
-  const bits = ranges.reduce((sum, range) => sum + (range ? range.toString(2).length : 0), 0);
-  return { row: 48 * (slots.length + 1), proof: 6 * 48 + 32 * (bits + 2) };
+  return { row: 48 * (slots.length + 1), proof: 6 * 48 + 32 * (bitCount(ranges) + 2) };
 }
 
 export function submissionLength(round) {

@@ -4,7 +4,7 @@ import { G1, G2 } from "./groups.js";
 import { sumOfSquares } from "./value-proof.js";
 
 export const Service = { matching: 1, fitting: 2, means: 3 };
-export const Disclosure = { matches: 1, distances: 2 };
+export const Disclosure = { matches: 1, distances: 2, blind: 3 };
 
 /** Decimals are held as multiples of 1/SCALE, which any of 60 bytes is. */
 export const SCALE = 10n ** 60n;
@@ -46,6 +46,8 @@ export function readTerms(input) {
   many(2, () => input.text()); // Title and description.
   const [service, disclosure] = many(2, input.u8);
   if (!Object.values(Disclosure).includes(disclosure)) throw new Error("the disclosure is unknown");
+  if (service !== Service.matching && disclosure !== Disclosure.matches)
+    throw new Error("only matching has a choice of disclosure");
   const attributes = many(input.u32(), () => readAttribute(input));
   input.take(8 + 8); // Times.
   const [least, most] = many(2, input.u32);
@@ -55,6 +57,7 @@ export function readTerms(input) {
   const [ranges, slots] = [attributes.map(({ range }) => range), slotsOf(service, attributes.length)];
   return {
     bytes: input.since(start),
+    version: disclosure === Disclosure.blind ? 2 : 1,
     service,
     disclosure,
     attributes,

@@ -35,4 +35,13 @@ export class Transcript {
   weights(name, count) {
     return runs(this.#stream(name, 16 * count), 16).map(integer);
   }
+
+  shuffle(name, items) {
+    const list = [...items];
+    for (const [at, bytes] of runs(this.#stream(name, 8 * list.length), 8).entries()) {
+      const other = Number(integer(bytes) % BigInt(at + 1));
+      [list[at], list[other]] = [list[other], list[at]];
+    }
+    return list;
+  }
 }

@@ -3,7 +3,7 @@ import { many, u32 } from "./bytes.js";
 import { G1, hashToG1, readScalar, total } from "./groups.js";
 
 const generators = [];
-const generator = (at) => (generators[at] ??= hashToG1("generator", u32(at)));
+export const generator = (at) => (generators[at] ??= hashToG1("generator", u32(at)));
 
 function bitWeights(range) {
   if (range === 0n) return [];
@@ -11,6 +11,7 @@ function bitWeights(range) {
   return [...low, range - total(low)];
 }
 
+export const bitCount = (ranges) => ranges.flatMap(bitWeights).length;
 export const sumOfSquares = (values) => total(values.map((value) => value * value));
 
 /** `groups` are those of `g` and of `g'`. */
