@@ -80,7 +80,11 @@ function purchased(value: T.Purchase): T.Purchase {
   return {
     round: check.roundId(round),
     query: query
-      ? { id: check.hex("query.id", query.id, 32), bytes: check.hex("query.bytes", query.bytes) }
+      ? {
+          id: check.hex("query.id", query.id, 32),
+          bytes: check.hex("query.bytes", query.bytes),
+          ...(query.profile !== undefined && { profile: check.hex("query.profile", query.profile) }),
+        }
       : null,
     ticket: check.hex("ticket", ticket),
     secret: check.hex("secret", secret, 32),

@@ -6,6 +6,7 @@ export interface Report {
   full: boolean;
   rowsChecked: number;
   rowsPlanned: number;
+  blocks: NonNullable<Audited["blocks"]> | null;
   checks: Check[];
   failure: Failure | null;
   claim: {
@@ -18,8 +19,8 @@ export interface Report {
   } | null;
 }
 
-export function toResult({ verified, full, rowsChecked, checks, failure, claim }: Report): Audited {
-  const summary = { full, rowsChecked, checks };
+export function toResult({ verified, full, rowsChecked, blocks, checks, failure, claim }: Report): Audited {
+  const summary = { full, rowsChecked, ...(blocks && { blocks }), checks };
   if (!verified || !claim) {
     return {
       ...summary,

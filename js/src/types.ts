@@ -93,7 +93,8 @@ export interface Round {
   title: string;
   description: string;
   service: Service;
-  disclosure: "matches" | "distances";
+  /** In a `"blind"` round a buyer learns who matches, and the center reads distances only once shuffled. */
+  disclosure: "matches" | "distances" | "blind";
   attributes: Attribute[];
   closesAt: number;
   erasesAt: number;
@@ -154,8 +155,8 @@ export interface Receipt {
 /** A paid query or fit. Whoever has it can read the answer, so keep it private. */
 export interface Purchase {
   round: string;
-  /** The query's id and message; null for a fit. */
-  query: { id: string; bytes: string } | null;
+  /** The query's id and message, and in a blind round its unencrypted profile; null for a fit. */
+  query: { id: string; bytes: string; profile?: string } | null;
   ticket: string;
   secret: string;
   /**
@@ -168,7 +169,7 @@ export interface Purchase {
 export interface AuditOptions extends CallOptions {
   /** Audit every row with its value proof, and rebuild the seal from the board. */
   full?: boolean;
-  /** Otherwise, the rows to draw at random besides the matches. Default: 475. */
+  /** Otherwise, the rows to draw at random besides the matches; in a blind round, in whole blocks. Default: 475. */
   sample?: number;
   /** Keep all the evidence, as the result's `record`. */
   record?: boolean;
@@ -209,6 +210,8 @@ export interface Fit {
 export interface AuditSummary {
   full: boolean;
   rowsChecked: number;
+  /** In a blind round: the blocks whose proofs were checked, and the number of all. */
+  blocks?: { audited: number; total: number };
   checks: Check[];
   /** The file for `verifyRecord` and `tpdm verify`, if it was asked for. */
   record?: Blob;

@@ -6,8 +6,8 @@ const BOTH = "The provider and the center";
 
 const SIGNED = "Each was signed with a credential from the center";
 const UNALTERED = "The checked contributions are the sealed ones, unaltered";
-const COMPUTED = "The provider computed each result honestly";
-const READ = "The center read each result truthfully";
+const COMPUTED = "Their distances were computed and shuffled honestly";
+const READ = "The center marked each shuffled distance truthfully";
 const ADDED = "The sums are what all the contributions add up to";
 
 /** At a threshold of 16 every row matches the page's first profile, and at 0.5 next to none can. */

@@ -14,7 +14,7 @@ test.afterAll(() => demo.stop());
 for (const [name, engine] of Object.entries(ENGINES)) {
   test(`${name} contributes, queries and fits`, async () => {
     const operator = new Operator(demo);
-    const [open, matching] = [await operator.open(), await operator.sealed()];
+    const [open, matching] = [await operator.open(), await operator.sealed({ disclosure: "blind" })];
     const fitting = await operator.sealed({ service: "fitting", rows: DIAGONAL });
     await withBrowser(engine, async ({ goTo, press, sees }) => {
       await goTo(`${demo.url}contribute.html?round=${open.id}`);

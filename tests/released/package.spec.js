@@ -20,7 +20,7 @@ const RELEASED = {
  * its full audits read the entries of other rounds. So each of these is opened, filled, sealed and
  * bought from while the released rounds are open.
  */
-const BYSTANDERS = [RELEASED.matches, RELEASED.fitting];
+const BYSTANDERS = [RELEASED.matches, RELEASED.fitting, { service: "matching", disclosure: "blind" }];
 
 const load = (folder) => import(pathToFileURL(resolve(join(folder, "js/dist/index.js"))));
 const query = { profile: [9, 9, 8], threshold: 3 };
@@ -90,4 +90,19 @@ test("it signs up, contributes, buys, audits and reads the board, and today's op
   }
   expect(await upgraded.board(), "nothing was signed or charged again").toEqual(board);
   expect(Object.keys(today)).toEqual(expect.arrayContaining(Object.keys(released)));
+});
+
+test("it asks to be updated for a blind round or its record, and signs nothing", async () => {
+  const [operator, items] = [new Operator(demo), new Map()];
+  const [market, current] = [await connect(released, items), await connect(today, new Map())];
+  const token = await market.signUp(await operator.invite());
+  const round = await operator.open({ disclosure: "blind", rows: DIAGONAL });
+  expect((await market.rounds()).map(({ id }) => id)).toContain(round.id);
+  await expect(market.contribute({ token, round, values: [1, 1, 1] })).rejects.toMatchObject({
+    code: "unsupported_version",
+  });
+  expect([...items.keys()]).toEqual([]);
+  await operator.close(round);
+  const { record } = await buy(current, token, round, { record: true });
+  expect((await released.verifyRecord(record)).failure.detail).toContain("update it");
 });

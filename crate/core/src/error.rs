@@ -14,7 +14,7 @@ pub enum Error {
     #[error("malformed message: {0}")]
     Malformed(&'static str),
     /// A message in a format that this build does not know.
-    #[error("the message has format version {0} and this software reads version 1: update it")]
+    #[error("the message has format version {0}, which this software does not read: update it")]
     Version(u8),
     /// Terms that no round may have.
     #[error("{0}")]

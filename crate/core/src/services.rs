@@ -9,7 +9,9 @@ use crate::market::offer::Offer;
 use crate::market::seal::SealedRound;
 use crate::market::terms::{Terms, Values};
 use crate::market::{Holder, QueryId, RoundId};
-use crate::matching::paired;
+pub(crate) use crate::matching::blind::{Query as SplitQuery, Split};
+use crate::matching::{blind, paired};
+use crate::primitives::codec::Kind;
 use crate::primitives::decimal::Decimal;
 use crate::sale::consumer::Consumer;
 use crate::sale::goods::{Checks, Goods};
@@ -59,6 +61,8 @@ pub(crate) struct Seller {
 pub(crate) fn seller(query: &[u8]) -> Seller {
     if query.is_empty() {
         Seller { holder: statistics::SELLER, checks: statistics::CHECKS, open: open_statistics }
+    } else if Kind::BlindQuery.names(query) {
+        Seller { holder: blind::SELLER, checks: blind::CHECKS, open: open_blind_matches }
     } else {
         Seller { holder: paired::SELLER, checks: paired::CHECKS, open: open_matches }
     }
@@ -75,6 +79,12 @@ fn open_matches(round: &SealedRound, query: &[u8], outcome: &[u8], rng: &mut Rng
     let (matches, distances) = (verdict.matches(), verdict.distances());
     let query = Some(verdict.query.query().id());
     Ok((Arc::new(verdict), Claim { query, matches, distances, ..Claim::about(round) }, excerpt))
+}
+
+fn open_blind_matches(round: &SealedRound, query: &[u8], outcome: &[u8], rng: &mut Rng) -> Opened {
+    let (verdict, excerpt) = blind::open(round, (query, outcome), rng)?;
+    let (query, matches) = (Some(verdict.query.query.id()), verdict.matches.clone());
+    Ok((Arc::new(verdict), Claim { query, matches, ..Claim::about(round) }, excerpt))
 }
 
 /// What a consumer wants of a round.
@@ -117,6 +127,11 @@ impl Order {
 }
 
 impl Question {
+    /// The profile, if the buyer must keep it to have her query answered.
+    pub(crate) fn profile_to_keep(&self, terms: &Terms) -> Option<Vec<u8>> {
+        terms.offer().is_blind().then(|| self.values.to_bytes())
+    }
+
     /// The query's id and message.
     pub(crate) fn encrypt(
         &self,
@@ -124,6 +139,9 @@ impl Question {
         by: &Consumer,
         rng: &mut Rng,
     ) -> (QueryId, Vec<u8>) {
+        if round.offer().is_blind() {
+            return Split::new(round, by, &self.values, self.bound).query(round, by);
+        }
         let query = by.query(round, &self.values, self.bound, rng);
         (query.id(), query.to_bytes())
     }

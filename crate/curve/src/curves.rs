@@ -7,9 +7,10 @@ use ark_ec::short_weierstrass::{Affine, Projective, SWCurveConfig};
 use ark_ec::{AffineRepr, CurveConfig, CurveGroup};
 use ark_ff::{AdditiveGroup, Field, Fp12Config, PrimeField, Zero};
 
+use crate::element::{Throw, fill_one_by_one};
 use crate::fields::{Fq, Fq2, Fq12Config, fq, fq2, read_fq, write_fq};
 use crate::multiply::{times_abs_x, weighted_sum};
-use crate::{Element, Scalar, kernel};
+use crate::{Element, Scalar, kernel, lockstep};
 
 const COMPRESSED: u8 = 0x80;
 const INFINITY: u8 = 0x40;
@@ -36,7 +37,7 @@ pub trait Curve: SWCurveConfig<ScalarField = Scalar> {
 /// The trait is implemented for each curve, not generically, so that all of the arithmetic is
 /// compiled here, at this crate's optimisation level.
 macro_rules! curve {
-    ($config:ident, $ark:ty, $field:ty, $convert:ident, $len:literal) => {
+    ($config:ident, $ark:ty, $field:ty, $convert:ident, $len:literal, $fill:path) => {
         #[derive(Clone, Default, PartialEq, Eq)]
         pub struct $config;
 
@@ -119,12 +120,20 @@ macro_rules! curve {
             fn weighted_sum(elements: &[Self], scalars: &[Scalar]) -> Self::Sum {
                 weighted_sum(elements, scalars)
             }
+
+            fn fill_buckets(
+                elements: &[Self],
+                throws: &[Throw],
+                count: usize,
+            ) -> Vec<Option<Self>> {
+                $fill(elements, throws, count)
+            }
         }
     };
 }
 
-curve!(G1Config, ark::g1::Config, Fq, fq, 48);
-curve!(G2Config, ark::g2::Config, Fq2, fq2, 96);
+curve!(G1Config, ark::g1::Config, Fq, fq, 48, lockstep::fill_buckets);
+curve!(G2Config, ark::g2::Config, Fq2, fq2, 96, fill_one_by_one);
 
 fn write<C: Curve>(point: &Affine<C>, out: &mut Vec<u8>) {
     let start = out.len();

@@ -2,6 +2,30 @@
 
 use crate::Scalar;
 
+/// See [`Element::fill_buckets`].
+pub type Throw = (u32, u32, bool);
+
+pub(crate) fn thrown<E: Element>(elements: &[E], (_, at, negative): Throw) -> E {
+    if negative { elements[at as usize].negated() } else { elements[at as usize] }
+}
+
+pub(crate) fn fill_one_by_one<E: Element>(
+    elements: &[E],
+    throws: &[Throw],
+    count: usize,
+) -> Vec<Option<E>> {
+    let mut buckets: Vec<Option<E::Sum>> = vec![None; count];
+    for throw in throws {
+        match &mut buckets[throw.0 as usize] {
+            Some(bucket) => E::accumulate(bucket, &thrown(elements, *throw)),
+            empty => *empty = Some(thrown(elements, *throw).into()),
+        }
+    }
+    let mut filled =
+        E::from_sums(&buckets.iter().flatten().copied().collect::<Vec<_>>()).into_iter();
+    buckets.iter().map(|bucket| bucket.and_then(|_| filled.next())).collect()
+}
+
 /// An element of G1, G2 or GT, in the form in which it is stored and compared.
 pub trait Element: Copy + Eq + std::hash::Hash + Send + Sync + 'static {
     /// The form in which sums are accumulated. Its default is the identity.
@@ -35,6 +59,12 @@ pub trait Element: Copy + Eq + std::hash::Hash + Send + Sync + 'static {
     fn in_subgroup(&self) -> bool;
     /// `Σ scalars[i] · elements[i]`, for elements of the prime-order group.
     fn weighted_sum(elements: &[Self], scalars: &[Scalar]) -> Self::Sum;
+
+    /// The sum of what is thrown into each of `count` buckets, if anything is. A throw is a bucket, an
+    /// element's position, and whether to negate it. It holds outside the prime-order group too.
+    fn fill_buckets(elements: &[Self], throws: &[Throw], count: usize) -> Vec<Option<Self>> {
+        fill_one_by_one(elements, throws, count)
+    }
 
     /// [`Element::weighted_sum`], in the stored form.
     fn combine(elements: &[Self], scalars: &[Scalar]) -> Self {

@@ -12,6 +12,7 @@ mod element;
 mod fields;
 mod hash;
 mod kernel;
+mod lockstep;
 mod multiply;
 mod pairing;
 mod target;
@@ -24,6 +25,7 @@ pub use self::curves::{G1, G2, from_uncompressed, uncompressed};
 pub use self::element::Element;
 pub use self::fields::{Fq, Fq12};
 pub use self::hash::{Uncleared, hash_to_g1};
+pub use self::lockstep::{FixedBase, add_each, combine_each};
 pub use self::pairing::Prepared;
 pub use self::target::Gt;
 

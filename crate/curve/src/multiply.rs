@@ -10,6 +10,8 @@ use crate::{ABS_X, Element, Scalar};
 
 /// The number of short terms from which buckets are quicker than tables.
 const BUCKETS_FROM: usize = 160;
+/// Windows are taken together until they have this many terms, which then share their inversions.
+const TERMS_AT_ONCE: usize = 4096;
 /// Tables hold the odd multiples below `2^(WINDOW − 1)`.
 const WINDOW: u32 = 5;
 
@@ -26,7 +28,7 @@ pub fn times_abs_x<E: Element>(element: &E::Sum) -> E::Sum {
 }
 
 /// Short parts with `scalar = Σ part[i] · |x|^(i·shift)`. A scalar that is short already stays whole.
-fn split(scalar: &Scalar, shift: usize) -> [u128; 4] {
+pub fn split(scalar: &Scalar, shift: usize) -> [u128; 4] {
     let (mut rest, mut parts) = (scalar.into_bigint().0, [0; 4]);
     for part in &mut parts {
         if rest[2] == 0 && rest[3] == 0 && (shift == 2 || rest[1] < 4) {
@@ -50,7 +52,7 @@ fn add_signed<E: Element>(sum: &mut E::Sum, element: &E, negative: bool) {
     if negative { E::accumulate(sum, &element.negated()) } else { E::accumulate(sum, element) }
 }
 
-fn used(parts: &[u128; 4]) -> &[u128] {
+pub fn used(parts: &[u128; 4]) -> &[u128] {
     &parts[..parts.iter().rposition(|part| *part != 0).map_or(0, |last| last + 1)]
 }
 
@@ -69,7 +71,7 @@ pub fn weighted_sum<E: Element>(elements: &[E], scalars: &[Scalar]) -> E::Sum {
 }
 
 /// The non-zero digits of a signed sliding window, each odd, with their positions.
-fn sparse_digits(mut value: u128, window: u32, mut digit: impl FnMut(usize, i32)) {
+pub fn sparse_digits(mut value: u128, window: u32, mut digit: impl FnMut(usize, i32)) {
     let mut position = 0;
     while value != 0 {
         position += value.trailing_zeros() as usize;
@@ -136,30 +138,31 @@ fn with_buckets<E: Element>(elements: &[E], parts: &[[u128; 4]]) -> E::Sum {
         }
     }
     let bits = rests.iter().fold(0, |all, rest| all | rest).ilog2() as usize + 2;
-    let cost = |window: &usize| bits.div_ceil(*window) * (4 * bases.len() + (5 << window));
+    let cost = |window: &usize| bits.div_ceil(*window) * (4 * bases.len() + (6 << window));
     let window = (2..=16).min_by_key(cost).unwrap_or(2);
+    let (windows, width) = (bits.div_ceil(window), 1 << (window - 1));
 
     let mut columns = Vec::new();
-    for _ in 0..bits.div_ceil(window) {
-        let mut buckets: Vec<Option<E::Sum>> = vec![None; 1 << (window - 1)];
-        for (base, rest) in bases.iter().zip(rests.iter_mut()) {
-            let low = *rest as usize % (1 << window);
-            let negative = low > buckets.len();
-            *rest = (*rest >> window) + u128::from(negative);
-            let Some(at) = if negative { (1 << window) - low } else { low }.checked_sub(1) else {
-                continue;
-            };
-            match &mut buckets[at] {
-                Some(bucket) => add_signed(bucket, base, negative),
-                empty => *empty = Some(if negative { base.negated() } else { *base }.into()),
+    while columns.len() < windows {
+        let together = TERMS_AT_ONCE.div_ceil(bases.len()).min(windows - columns.len());
+        let mut throws = Zeroizing::new(Vec::with_capacity(together * bases.len()));
+        for first_bucket in (0..together * width).step_by(width) {
+            for (base, rest) in rests.iter_mut().enumerate() {
+                let low = *rest as usize % (1 << window);
+                let negative = low > width;
+                *rest = (*rest >> window) + u128::from(negative);
+                let at = if negative { (1 << window) - low } else { low }.checked_sub(1);
+                throws.extend(at.map(|at| ((first_bucket + at) as u32, base as u32, negative)));
             }
         }
-        let (mut running, mut column) = (E::Sum::default(), E::Sum::default());
-        for bucket in buckets.iter().rev().skip_while(|bucket| bucket.is_none()) {
-            bucket.inspect(|bucket| E::merge(&mut running, bucket));
-            E::merge(&mut column, &running);
+        for buckets in E::fill_buckets(&bases, &throws, together * width).chunks(width) {
+            let (mut running, mut column) = (E::Sum::default(), E::Sum::default());
+            for bucket in buckets.iter().rev().skip_while(|bucket| bucket.is_none()) {
+                bucket.inspect(|bucket| E::accumulate(&mut running, bucket));
+                E::merge(&mut column, &running);
+            }
+            columns.push(column);
         }
-        columns.push(column);
     }
     columns.iter().rfold(E::Sum::default(), |mut sum, column| {
         (0..window).for_each(|_| E::double(&mut sum));

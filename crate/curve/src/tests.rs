@@ -274,3 +274,38 @@ fn hashing() {
             .unwrap();
     assert_eq!(hash::map_to_isogenous(Fq::ZERO), (fq(exceptional.x), fq(exceptional.y)));
 }
+
+#[test]
+fn additions_in_lockstep() {
+    let rng = &mut StdRng::seed_from_u64(7);
+    let point = |log: &Scalar| G1::base().times(*log);
+    let expect = |ours_all: &[G1], logs: Vec<Scalar>| {
+        let wanted = logs.iter().map(|log| theirs(&(ark::G1Projective::generator() * log)));
+        assert_eq!(
+            ours_all.iter().copied().map(ours).collect::<Vec<_>>(),
+            wanted.collect::<Vec<_>>()
+        );
+    };
+    let short = [0, 1, 2, 127, 128, 129, 255, 256, 0x8080_8080, u64::MAX.into(), u128::MAX];
+    let logs = short.map(Scalar::from).into_iter().chain([random(rng), random(rng)]);
+    let logs: Vec<_> = logs.flat_map(|log| [log, -log]).collect();
+    let points: Vec<_> = logs.iter().map(point).collect();
+    let (fixed, others): (Scalar, Vec<_>) = (random(rng), points.iter().rev().copied().collect());
+    for (at, scalar) in logs.iter().enumerate() {
+        let mut sums = points.clone();
+        add_each(&mut sums, &vec![points[at]; points.len()]);
+        expect(&sums, logs.iter().map(|log| *log + scalar).collect());
+
+        let next = logs[(at + 3) % logs.len()];
+        let pairs = logs.iter().zip(logs.iter().rev());
+        expect(
+            &combine_each(&[&points, &others], &[*scalar, next]),
+            pairs.map(|(a, b)| *a * scalar + *b * next).collect(),
+        );
+    }
+    for base in [Scalar::ONE, fixed] {
+        let mut sums = points.clone();
+        FixedBase::new(point(&base)).add_multiples(&mut sums, &logs);
+        expect(&sums, logs.iter().map(|log| *log + base * log).collect());
+    }
+}

@@ -14,7 +14,7 @@ const LONG_AUDIT_ROWS = 1024;
 /** A blank page that can load the checkout's files, and the native half's from `/inputs/`. */
 async function withPage(folder, use) {
   const server = createServer(({ url }, response) => {
-    const path = normalize(url);
+    const path = normalize(url.split("?")[0]);
     if (path === "/") return response.end("<!doctype html>");
     try {
       const file = readFileSync(path.startsWith("/inputs/") ? join(folder, path.slice(8)) : join(".", path));
@@ -41,9 +41,11 @@ async function defineWork() {
   const [p, q] = [mcl.hashAndMapToG1("p"), mcl.hashAndMapToG2("q")];
   const read = async (path) => new Uint8Array(await (await fetch(path)).arrayBuffer());
   const tpdm = await import("/js/wasm/tpdm.js");
-  await tpdm.default({ module_or_path: await read("/js/wasm/tpdm_bg.wasm") });
-  const [keys, terms, credential, record] = await Promise.all(
-    ["keys", "round", "credential", "record"].map((name) => read(`/inputs/${name}`)),
+  const module_or_path = await WebAssembly.compile(await read("/js/wasm/tpdm_bg.wasm"));
+  await tpdm.default({ module_or_path });
+  let copies = 0;
+  const [keys, terms, credential, record, blindRecord] = await Promise.all(
+    ["keys", "round", "credential", "record", "blind-record"].map((name) => read(`/inputs/${name}`)),
   );
   const replies = { credentials: credential, account: new TextEncoder().encode('{"name":"bench"}') };
   // Holders that answer at once, and a storage that keeps nothing.
@@ -58,11 +60,18 @@ async function defineWork() {
       const [{ verified, rowsChecked }] = tpdm.verifyRecord(record, keys, () => undefined);
       if (!verified || rowsChecked !== 475) throw new Error("the audit did not verify 475 rows");
     },
+    // In a new instance, so that each audit hashes the shuffle's generators for itself.
+    async blindAudit() {
+      const fresh = await import(`/js/wasm/tpdm.js?${copies++}`);
+      await fresh.default({ module_or_path });
+      const [{ verified, blocks }] = fresh.verifyRecord(blindRecord, undefined, () => undefined);
+      if (!verified || blocks.audited !== 1) throw new Error("the audit did not verify one block");
+    },
   };
 }
 
 /** CPU time on the page's one thread, with the unit measured between the pieces of work. */
-export function measureCosts(folder) {
+export function measureCosts(folder, blockRows) {
   return withPage(folder, async (page) => {
     await page.addScriptTag({ url: "/node_modules/mcl-wasm/browser/mcl.js" });
     await page.evaluate(defineWork);
@@ -79,12 +88,13 @@ export function measureCosts(folder) {
       return ((await clock()) - before) / times;
     };
     const ROUNDS = 4;
-    const seconds = { pairing: 0, contribute: 0, audit: 0 };
+    const seconds = { pairing: 0, contribute: 0, audit: 0, blindAudit: 0 };
     for (let round = 0; round <= ROUNDS; round++) {
       for (const [name, times] of [
         ["pairing", 150],
         ["contribute", 25],
         ["audit", 1],
+        ["blindAudit", 1],
       ]) {
         const took = await each(name, times);
         // The first round lets the engine optimise both modules.
@@ -95,6 +105,7 @@ export function measureCosts(folder) {
       wasm_pairing_seconds: seconds.pairing,
       contribute: seconds.contribute / seconds.pairing,
       audit: seconds.audit / AUDITED_ROWS / seconds.pairing,
+      blind_audit: seconds.blindAudit / blockRows / seconds.pairing,
     };
   });
 }

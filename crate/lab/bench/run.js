@@ -21,18 +21,22 @@ const halves = {
   async costs() {
     mkdirSync(INPUTS, { recursive: true });
     const wasm_gzip_bytes = gzipSync(readFileSync("js/wasm/tpdm_bg.wasm"), { level: 9 }).length;
+    const blind = native("blind", ROWS, INPUTS);
     return {
       processor: cpus()[0].model,
       ...native("protocol", ROWS, INPUTS),
-      ...(await measureCosts(INPUTS)),
+      ...blind,
+      ...(await measureCosts(INPUTS, blind.blind_block_rows)),
       wasm_gzip_bytes,
     };
   },
   async scale() {
     const runs = [
-      [ROWS, 1],
-      [ROWS, 2],
-      [10 * ROWS, 2],
+      [ROWS, 1, "matches"],
+      [ROWS, 2, "matches"],
+      [10 * ROWS, 2, "matches"],
+      [ROWS, 2, "blind"],
+      [10 * ROWS, 2, "blind"],
     ];
     return {
       ...(await measureLongAudit()),
@@ -62,13 +66,16 @@ if (figures.match) {
   line("W, one mcl-wasm pairing", 1000 * figures.wasm_pairing_seconds, "ms");
   for (const [key, unit, target] of [
     ["match", "P", 8],
+    ["blind_match", "P", 2.5],
+    ["blind_audit", "W", 1.2],
+    ["blind_bytes", "bytes", 1000],
     ["signature", "P", 0.3],
     ["intake", "P", 1.5],
     ["fit", "P", 10_000],
     ["contribute", "W", 6],
     ["audit", "W", 1.5],
     ["submission_bytes", "bytes", 2600],
-    ["wasm_gzip_bytes", "bytes", 300_000],
+    ["wasm_gzip_bytes", "bytes", 350_000],
   ]) {
     line(key, figures[key], unit, "≤", target);
   }
@@ -79,7 +86,7 @@ if (figures.match) {
   );
 }
 if (figures.servers) {
-  const [one, two, large] = figures.servers;
+  const [one, two, large, blind, largeBlind] = figures.servers;
   for (const work of ["intake", "query"]) {
     line(`${work}: two cores against one`, one[work].seconds / two[work].seconds, "times", "≥", 1.7);
     line(`${work}: both servers, per row of 10,000`, two[work].pairings_per_row, "P");
@@ -91,9 +98,19 @@ if (figures.servers) {
       1.2,
     );
   }
-  ["center", "provider"].forEach((holder, at) =>
-    line(`${holder}: peak memory at 100,000`, large.peak_megabytes[at], "MB", "≤", 500),
+  const cost = ({ query }) => query.pairings_per_row;
+  line("blind query: both servers, against a paired one", cost(blind) / cost(two), "times", "≤", 0.45);
+  line(
+    "blind query: cost per row of 100,000, against 10,000",
+    cost(largeBlind) / cost(blind),
+    "times",
+    "≤",
+    1.2,
   );
+  ["center", "provider"].forEach((holder, at) => {
+    line(`${holder}: peak memory at 100,000`, large.peak_megabytes[at], "MB", "≤", 500);
+    line(`${holder}: the same, blind`, largeBlind.peak_megabytes[at], "MB", "≤", 500);
+  });
   line(
     `submissions per second, held for ${Math.round(large.intake.seconds)} s`,
     large.rows / large.intake.seconds,
@@ -101,7 +118,7 @@ if (figures.servers) {
   );
   line("wait for a receipt: median", large.intake.median_wait, "s");
   line("wait for a receipt: 99th percentile", large.intake.p99_wait, "s");
-  line("a million-row query on two cores, projected", (10 * large.query.seconds) / 60, "min");
+  line("a million-row blind query on two cores, projected", (10 * largeBlind.query.seconds) / 60, "min");
   const { seconds, longest_pause_seconds } = figures.long_audit;
   line("a full audit in the browser: two workers against one", seconds[0] / seconds[1], "times");
   line("the page's longest pause meanwhile", 1000 * longest_pause_seconds, "ms");

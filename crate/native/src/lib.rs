@@ -2,6 +2,7 @@
 //! clock and the thread pool.
 
 pub mod call_signature;
+pub mod cautions;
 pub mod link;
 pub mod market_file;
 pub mod plan;

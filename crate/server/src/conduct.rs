@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use tpdm_core::Rng;
 use tpdm_core::contribution::submission::Row;
 use tpdm_core::market::round::RoundSecrets;
 use tpdm_core::market::seal::SealedRound;
+use tpdm_core::matching::blind::{Block, Concluded, Marked, QuerySecret, Shuffled, Witness};
 use tpdm_core::matching::paired::answer::decrypt;
 use tpdm_core::matching::paired::evaluation::Evaluator;
 use tpdm_core::matching::paired::evaluation::RowResult;
@@ -17,7 +19,7 @@ use tpdm_core::primitives::Hash;
 use crate::Result;
 use tpdm_native::support::cores;
 
-/// How a holder does its sums. Each call is about one chunk of a round's rows.
+/// How a holder does its sums. Each call is about one chunk or block of a round's rows.
 pub trait Conduct: Send + Sync {
     /// The provider's results.
     fn evaluate(
@@ -51,6 +53,39 @@ pub trait Conduct: Send + Sync {
     ) -> Result<Vec<u32>> {
         let parts = results.par_chunks(results.len().div_ceil(cores()));
         Ok(parts.map(|part| decrypt(query, secrets, part)).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// The provider's check of the center's part of a block, and its shuffle.
+    fn shuffle(
+        &self,
+        block: &Block,
+        witness: &Witness,
+        part: &[u8],
+        rng: &mut Rng,
+    ) -> Result<Shuffled> {
+        Ok(block.shuffle(witness, part, rng)?)
+    }
+
+    /// The center's check of that shuffle, and its marks.
+    fn mark(
+        &self,
+        block: &Block,
+        secrets: (&Witness, &QuerySecret),
+        messages: [&[u8]; 2],
+        rng: &mut Rng,
+    ) -> Result<Marked> {
+        Ok(block.mark(secrets, messages, rng)?)
+    }
+
+    /// The provider's check of those marks, and the matches.
+    fn conclude(
+        &self,
+        block: &Block,
+        shuffled: &Shuffled,
+        marks: &[u8],
+        rng: &mut Rng,
+    ) -> Result<Concluded> {
+        Ok(block.conclude(shuffled, marks, rng)?)
     }
 
     /// Either holder's sum of rows.

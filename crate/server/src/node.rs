@@ -12,7 +12,7 @@ use zeroize::Zeroizing;
 
 use crate::center::{self, Center};
 use crate::conduct::Conduct;
-use crate::holder::{self, Base, HighWater};
+use crate::holder::{self, Base, HighWater, start_working};
 use crate::http::{Gate, Listener, Routes, Tls};
 use crate::jobs::Jobs;
 use crate::provider::{self, Provider};
@@ -111,10 +111,11 @@ impl Node {
         }
     }
 
-    /// Has a provider on PostgreSQL take chunks from its queue. Any other holder has none.
+    /// Has a holder on PostgreSQL take work from its queue. One on SQLite has none.
     pub fn work(&self) {
-        if let Role::Provider(provider) = &self.role {
-            provider.start_working();
+        match &self.role {
+            Role::Center(center) => start_working(center, &self.jobs),
+            Role::Provider(provider) => start_working(provider, &self.jobs),
         }
     }
 

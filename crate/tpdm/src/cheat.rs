@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
+use tpdm_core::Rng;
 use tpdm_core::contribution::submission::{Row, Submission};
-use tpdm_core::dishonest;
+use tpdm_core::dishonest::{self, blind::Tampering};
 use tpdm_core::market::Holder;
 use tpdm_core::market::RoundId;
 use tpdm_core::market::entry::{Entry, Listing};
@@ -18,6 +19,7 @@ use tpdm_core::market::offer::Service;
 use tpdm_core::market::round::{Round, RoundSecrets};
 use tpdm_core::market::seal::SealedRound;
 use tpdm_core::market::terms::Values;
+use tpdm_core::matching::blind::{Block, Concluded, Marked, QuerySecret, Shuffled, Witness};
 use tpdm_core::matching::paired::evaluation::RowResult;
 use tpdm_core::matching::paired::query::Query;
 use tpdm_core::matching::paired::unmasking::UnlockedQuery;
@@ -69,6 +71,22 @@ struct Plot {
     carried_out: bool,
 }
 
+impl Plot {
+    /// What the provider does to the result of the row at an index.
+    fn tampering(self, index: u32, bound: u32, largest: u32) -> Option<Tampering> {
+        match self.cheat {
+            Cheat::SkippedRows if !index.is_multiple_of(5) => None,
+            Cheat::SkippedRows | Cheat::InventedResult => {
+                Some(Tampering::Invent(rand::rng().random_range(0..=largest)))
+            }
+            // Alone, it cannot see who matches, and can only push a row away or pull it near.
+            Cheat::HiddenMatch if self.alone && index == 0 => Some(Tampering::Shift(bound.into())),
+            Cheat::FalseMatch if self.alone && index == 0 => Some(Tampering::Shift(-1)),
+            _ => None,
+        }
+    }
+}
+
 /// A holder that is honest but for the rounds that it has a plot for.
 #[derive(Default)]
 pub(crate) struct Crooked(Mutex<HashMap<RoundId, Plot>>);
@@ -85,6 +103,21 @@ impl Crooked {
     fn note_done(&self, round: RoundId) {
         self.plot(round).inspect(|plot| self.set(round, Plot { carried_out: true, ..*plot }));
     }
+
+    /// The center's lie about one of some distances.
+    fn misread(&self, round: RoundId, bound: u32, distances: &mut [u32]) {
+        let (is_match, claimed) = match self.plot(round).map(|plot| plot.cheat) {
+            Some(Cheat::HiddenMatch) => (true, bound),
+            Some(Cheat::FalseMatch) => (false, bound - 1),
+            _ => return,
+        };
+        if let Some(distance) =
+            distances.iter_mut().find(|distance| (**distance < bound) == is_match)
+        {
+            *distance = claimed;
+            self.note_done(round);
+        }
+    }
 }
 
 impl Conduct for Crooked {
@@ -100,19 +133,12 @@ impl Conduct for Crooked {
         let (largest, rng) = (round.terms().largest_distance().unwrap_or(0), &mut rand::rng());
         let Some(plot) = self.plot(round.id()) else { return results };
         for (result, index) in results.iter_mut().zip(start..) {
-            *result = match plot.cheat {
-                Cheat::SkippedRows if !index.is_multiple_of(5) => continue,
-                Cheat::SkippedRows | Cheat::InventedResult => {
-                    dishonest::invented_result(round, rng.random_range(0..=largest), rng)
+            *result = match plot.tampering(index, query.query().bound(), largest) {
+                Some(Tampering::Invent(distance)) => {
+                    dishonest::invented_result(round, distance, rng)
                 }
-                // Alone, it cannot see who matches, and can only push a row away or pull it near.
-                Cheat::HiddenMatch if plot.alone && index == 0 => {
-                    dishonest::shifted_result(result, query.query().bound().into())
-                }
-                Cheat::FalseMatch if plot.alone && index == 0 => {
-                    dishonest::shifted_result(result, -1)
-                }
-                _ => continue,
+                Some(Tampering::Shift(by)) => dishonest::shifted_result(result, by),
+                None => continue,
             };
             self.note_done(round.id());
         }
@@ -139,21 +165,58 @@ impl Conduct for Crooked {
         secrets: &RoundSecrets,
         results: &[RowResult],
     ) -> Result<Vec<u32>> {
-        let (mut distances, bound) = (Honest.decrypt(query, secrets, results)?, query.bound());
-        let lie = match self.plot(query.round().id()).map(|plot| plot.cheat) {
-            Some(Cheat::HiddenMatch) => {
-                distances.iter().position(|distance| *distance < bound).zip(Some(bound))
-            }
-            Some(Cheat::FalseMatch) => {
-                distances.iter().position(|distance| *distance >= bound).zip(Some(bound - 1))
-            }
-            _ => None,
-        };
-        if let Some((row, claimed)) = lie {
-            distances[row] = claimed;
-            self.note_done(query.round().id());
-        }
+        let mut distances = Honest.decrypt(query, secrets, results)?;
+        self.misread(query.round().id(), query.bound(), &mut distances);
         Ok(distances)
+    }
+
+    fn shuffle(
+        &self,
+        block: &Block,
+        witness: &Witness,
+        part: &[u8],
+        rng: &mut Rng,
+    ) -> Result<Shuffled> {
+        let query = &block.query.query;
+        let Some(plot) = self.plot(query.round().id()) else {
+            return Honest.shuffle(block, witness, part, rng);
+        };
+        let (rows, largest) =
+            (query.block(block.number)?, query.round().terms().largest_distance()?);
+        let tamper = |at: usize| {
+            plot.tampering(rows[at], query.bound(), largest)
+                .inspect(|_| self.note_done(query.round().id()))
+        };
+        Ok(dishonest::blind::shuffle(block, witness, part, tamper)?)
+    }
+
+    fn mark(
+        &self,
+        block: &Block,
+        secrets: (&Witness, &QuerySecret),
+        messages: [&[u8]; 2],
+        rng: &mut Rng,
+    ) -> Result<Marked> {
+        let (round, bound) = (block.query.query.round().id(), block.query.query.bound());
+        if self.plot(round).is_none() {
+            return Honest.mark(block, secrets, messages, rng);
+        }
+        Ok(dishonest::blind::mark(block, secrets, messages, |distances| {
+            self.misread(round, bound, distances)
+        })?)
+    }
+
+    fn conclude(
+        &self,
+        block: &Block,
+        shuffled: &Shuffled,
+        marks: &[u8],
+        rng: &mut Rng,
+    ) -> Result<Concluded> {
+        if self.plot(block.query.query.round().id()).is_none() {
+            return Honest.conclude(block, shuffled, marks, rng);
+        }
+        Ok(dishonest::blind::conclude(block, shuffled, marks)?)
     }
 
     fn add_up(&self, round: &SealedRound, start: u32, rows: &[Row]) -> Row {

@@ -5,7 +5,7 @@ use std::io::Write as _;
 
 use serde_json::{Value, json};
 use tpdm_core::api::RoundStatus;
-use tpdm_core::audit::{Report, Status};
+use tpdm_core::audit::{Blocks, Report, Status};
 use tpdm_core::market::offer::Attribute;
 use tpdm_core::statistics::moments::Figures;
 
@@ -107,6 +107,9 @@ pub fn of_report(report: &Report, row_number: impl Fn(u32) -> Option<usize>) -> 
         "rows_checked": report.rows_checked,
         "checks": report.checks,
     });
+    if let Some(blocks) = report.blocks.filter(|_| !report.full) {
+        json["blocks"] = json!(blocks);
+    }
     let mut text = String::new();
     if let Some(claim) = &report.claim {
         let count = claim.contributors as usize;
@@ -185,6 +188,16 @@ fn conclusion(report: &Report) -> String {
     if checked == count {
         return format!(
             "Verified on all {count} rows. Their value proofs and the board's list are left to a full audit.\n"
+        );
+    }
+    if let Some(Blocks { audited, total }) = report.blocks {
+        let sample = match report.from_record {
+            true => "Whoever made the record chose them, so they say nothing of the others".into(),
+            false => format!("A cheat by both on one block would show {audited} times in {total}"),
+        };
+        return format!(
+            "Verified by a quick audit, which holds if either holder is honest. It covered {audited} of {total} \
+             blocks. {sample}; outside those blocks, even a reported match could then be false.\n"
         );
     }
     let sampled = checked - claim.matches.len();

@@ -69,6 +69,8 @@ fn key(slot: Slot) -> JsValue {
             format!("purchase/{round}/{}/{}/{account}", profile.join(","), question.bound)
         }
         Slot::Verdict(ticket) => format!("verdict/{}", hex::encode(ticket)),
+        Slot::Transfers(ticket) => format!("transfers/{}", hex::encode(ticket)),
+        Slot::Spoiled(profile) => format!("spoiled/{}", hex::encode(profile)),
     }
     .into()
 }

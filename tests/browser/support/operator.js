@@ -8,7 +8,7 @@ import { promisify } from "node:util";
 import { binary } from "../../support/demo.js";
 
 export async function tpdm(...args) {
-  return JSON.parse((await promisify(execFile)(binary, ["--json", ...args])).stdout);
+  return JSON.parse((await promisify(execFile)(binary, ["--json", ...args], { maxBuffer: Infinity })).stdout);
 }
 
 export const RATINGS = ["Tea", "Coffee", "Cocoa"].map((name) => ({ name, min: 0, max: 10 }));

@@ -48,7 +48,13 @@ function isQuestion(value: unknown): value is Question {
 
 function isPurchase(value: unknown): value is Purchase {
   const { round, query, ticket, secret, verdict = "00" } = Object(value) as Partial<Purchase>;
-  const parts: unknown[] = [round, ticket, secret, verdict, ...(query ? [query.id, query.bytes] : [])];
+  const parts: unknown[] = [
+    round,
+    ticket,
+    secret,
+    verdict,
+    ...(query ? [query.id, query.bytes, query.profile ?? "00"] : []),
+  ];
   return parts.every((part) => typeof part === "string" && /^[0-9a-f]+$/.test(part));
 }
 

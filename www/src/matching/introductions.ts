@@ -1,5 +1,5 @@
 // The buyer's side of an introduction: one message to a row that matched, and its reply.
-import type { Introduction, Market, Purchase } from "tpdm";
+import type { Introduction, Market, Purchase, Round } from "tpdm";
 import { Activity, later } from "../ui/activity";
 import { type Child, fill, h, moveFocus } from "../ui/dom";
 import { count } from "../ui/format";
@@ -24,7 +24,11 @@ function thread({ row, message, reply, declined }: Introduction): HTMLElement {
   return h("li", { class: "stack" }, quotation(`You wrote to row ${count(row)}`, message), answer);
 }
 
-export function introductionsCard(market: Market, purchase: Purchase, matches: number[]): HTMLElement {
+export function introductionsCard(
+  market: Market,
+  purchase: Purchase,
+  { matches, round }: { matches: number[]; round: Round },
+): HTMLElement {
   const [activity, threads, recipient] = [
     new Activity(),
     h("div", { class: "stack" }),
@@ -76,6 +80,8 @@ export function introductionsCard(market: Market, purchase: Purchase, matches: n
     "Write to a match",
     hint(
       "You can write once to each match. The center relays it and can read it. The contributor may reply or decline, and stays unnamed.",
+      round.disclosure === "blind" &&
+        " Writing shows the center that this row matched, and the provider whom you chose.",
     ),
     letter,
     activity.element,

@@ -67,6 +67,9 @@ export function queryCards(visit: Visit): Child {
     actions(submitButton("Find matches")),
     hint(
       `The profile is encrypted on this device. You may ask ${counted(round.budget.perConsumer, "query", "queries")} in this round.`,
+      round.disclosure === "blind"
+        ? " Both operators see the threshold. The provider learns which rows match, and rows that it planted would show it roughly your profile."
+        : " Both operators see the threshold, and rows that the center planted would show it your profile.",
     ),
   );
   const changed = (): void => {

@@ -1,5 +1,6 @@
 // Matching, as the pages show it.
 import type { Matches } from "tpdm";
+import { blockOdds, rowOdds } from "../service/odds";
 import type { ServiceView, Verified } from "../service/view";
 import { count, counted } from "../ui/format";
 import { queryLists } from "./board";
@@ -24,8 +25,16 @@ export const matching: ServiceView<Verified & Matches> = {
       round.disclosure === "distances"
         ? `${enough} well-chosen queries reveal your values exactly. ${allowed}`
         : `Each query tells a buyer one yes or no about you. A few dozen well-chosen ones recover a profile of ten values. ${allowed}`,
-      `The center sees your distance from every query. By planting rows it could work out the queries, and from ${enough} of them your values. It is trusted not to.`,
-      "The provider can tell roughly which pseudonyms matched.",
+      ...(round.disclosure === "blind"
+        ? [
+            "The center sees the distances from each query only after the provider has shuffled them, so not which is yours. If a buyer writes to you, the center knows that you matched.",
+            `A center that bought many queries itself could link them: about ${count(round.attributes.length + 14)} would name most profiles. It is trusted not to, and every query is on the board.`,
+            "The provider learns which pseudonyms matched.",
+          ]
+        : [
+            `The center sees your distance from every query. By planting rows it could work out the queries, and from ${enough} of them your values. It is trusted not to.`,
+            "The provider can tell roughly which pseudonyms matched.",
+          ]),
     ];
   },
 
@@ -35,7 +44,7 @@ export const matching: ServiceView<Verified & Matches> = {
     const ownRow = member.account.contributions.find((contribution) => contribution.round === round.id)?.row;
     return [
       matchesCard(result, ownRow),
-      result.matches.length > 0 && introductionsCard(site.market, bought.order.purchase, result.matches),
+      result.matches.length > 0 && introductionsCard(site.market, bought.order.purchase, result),
     ];
   },
 
@@ -48,11 +57,20 @@ export const matching: ServiceView<Verified & Matches> = {
     ];
   },
 
-  quickAudit: ({ matches, rowsChecked, contributors }, isRecord) => ({
-    certain: matches.length,
-    checked: `every match, and ${counted(rowsChecked - matches.length, "other row")}${isRecord ? "" : " drawn at random"}, of ${counted(contributors, "contribution")}`,
-    smallestCheat: "a single hidden match",
-    trusts:
-      "It trusts that the provider or the center checked that all values are in range, and sealed everyone who was admitted.",
-  }),
+  quickAudit({ matches, rowsChecked, contributors, blocks }, isRecord) {
+    const [drawn, atRandom] = [rowsChecked - matches.length, isRecord ? "" : " drawn at random"];
+    const trusts =
+      "It trusts that the provider or the center checked that all values are in range, and sealed everyone who was admitted.";
+    if (blocks)
+      return {
+        checked: `that every match is a sealed contribution behind one of the center's marks, and every proof in ${count(blocks.audited)} of ${counted(blocks.total, "block")} of contributions${blocks.audited < blocks.total ? atRandom.replace(" ", ", ") : ""}`,
+        odds: blockOdds(blocks, isRecord),
+        trusts,
+      };
+    return {
+      checked: `every match, and ${counted(drawn, "other row")}${atRandom}, of ${counted(contributors, "contribution")}`,
+      odds: rowOdds(drawn, contributors - matches.length, "a single hidden match", isRecord),
+      trusts,
+    };
+  },
 };

@@ -4,7 +4,7 @@ import { SERVICES } from "../service/all";
 import type { QuickAudit, Verified } from "../service/view";
 import { checklist } from "../ui/checklist";
 import { type Child, h } from "../ui/dom";
-import { counted, percent, sentence } from "../ui/format";
+import { counted, sentence } from "../ui/format";
 import { card, facts, hint, notice, paragraph } from "../ui/parts";
 
 const PARTIES: Record<Failure["party"], string> = {
@@ -15,22 +15,9 @@ const PARTIES: Record<Failure["party"], string> = {
   sender: "Whoever supplied this evidence",
 };
 
-/** The share of rows for which the chance of a catch is quoted. */
-const SMALL_SHARE = 0.01;
-
 const isRecord = (result: Verified): boolean => "pinned" in result;
 
 const quick = (result: Verified): QuickAudit => SERVICES[result.service].quickAudit(result, isRecord(result));
-
-function whatASampleMisses(result: Verified): string {
-  const { certain, smallestCheat } = quick(result);
-  const [drawn, others] = [result.rowsChecked - certain, result.contributors - certain];
-  if (drawn >= others) return "";
-  if (isRecord(result))
-    return "Whoever made this record chose its sample, so it says nothing of the other rows. ";
-  const chance = Math.min(0.999, 1 - (1 - SMALL_SHARE) ** drawn);
-  return `The sample catches a cheat on 1% of the rows with a chance of ${percent(chance)} or more, but ${smallestCheat} with only ${percent(drawn / others)}. `;
-}
 
 function coverage(result: Verified): string {
   const all = counted(result.contributors, "contribution");
@@ -64,11 +51,7 @@ export function verdict(result: Audited): HTMLElement {
 export function limits(result: Verified): Child {
   return (
     !result.full &&
-    paragraph(
-      h("strong", {}, "What a quick audit can miss. "),
-      whatASampleMisses(result),
-      quick(result).trusts,
-    )
+    paragraph(h("strong", {}, "What a quick audit can miss. "), quick(result).odds, quick(result).trusts)
   );
 }
 

@@ -9,11 +9,9 @@ export type Cell = string | number;
 
 /** What a quick audit has established, in the service's own terms. */
 export interface QuickAudit {
-  /** The rows that it covers for certain, and not by the luck of the sample. */
-  certain: number;
   checked: string;
-  /** The smallest cheat, which a sample can miss. */
-  smallestCheat: string;
+  /** What its sample can miss, and how likely it is to; empty if it covered every row. */
+  odds: string;
   trusts: string;
 }
 

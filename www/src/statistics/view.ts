@@ -1,5 +1,6 @@
 // Statistics, as the pages show them.
 import type { Fit } from "tpdm";
+import { rowOdds } from "../service/odds";
 import type { Cell, ServiceView, Verified } from "../service/view";
 import { count, counted } from "../ui/format";
 import { deviation, fitCards } from "./fit";
@@ -34,10 +35,9 @@ export function statistics(service: Fit["service"]): ServiceView<Verified & Fit>
     reveals: () => [
       "Only sums are decrypted. They can still expose you in a small group, if you alone have a value above the minimum, or if two rounds differ by you alone. Your privacy rests on the number of honest contributors.",
     ],
-    quickAudit: ({ rowsChecked, contributors }) => ({
-      certain: 0,
+    quickAudit: ({ rowsChecked, contributors }, isRecord) => ({
       checked: `the decryption of the sums that the provider and the center signed, and ${count(rowsChecked)} of the ${counted(contributors, "contribution")}`,
-      smallestCheat: "a single false row",
+      odds: rowOdds(rowsChecked, contributors, "a single false row", isRecord),
       trusts:
         "It does not add the contributions up again, so it needs the provider or the center to be honest. Together they could leave someone out, or change a sum.",
     }),

@@ -56,7 +56,7 @@ pub enum Phase {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Stage {
-    /// It is waiting to be charged and unlocked.
+    /// It is waiting to be charged and unlocked. A blind one waits for its buyer.
     Received,
     /// The provider is computing the results.
     Evaluating,
@@ -152,4 +152,7 @@ records! {
 
     /// The provider's share of a query, and the root of its results.
     Commitment { share: Hex, root: Hex }
+
+    /// The center's half of a blind query's key, and the blocks that it has yet to mark.
+    KeyHalf { half: Hex, blocks: Vec<u32> }
 }

@@ -12,9 +12,13 @@ mod report;
 mod steps;
 
 pub use self::plan::{Scope, sample};
-pub use self::report::{CheckReport, Report, Status};
+pub use self::report::{Blocks, CheckReport, Report, Status};
 pub use self::steps::Findings;
-use self::{plan::Plan, purchase::Purchase, steps::Tally};
+use self::{
+    plan::{Plan, Steps},
+    purchase::Purchase,
+    steps::Tally,
+};
 use crate::market::board::Checkpoint;
 use crate::market::{Holder, Market};
 use crate::primitives::Hash;
@@ -30,7 +34,7 @@ pub struct Case {
     pub seal: Vec<u8>,
     /// The consumer's own query; empty for a fit.
     pub query: Vec<u8>,
-    /// The center's answer, or the provider's fit.
+    /// The answer to it, or the fit.
     pub outcome: Vec<u8>,
 }
 
@@ -42,6 +46,7 @@ pub struct Audit {
     /// None when the case itself failed.
     purchase: Option<Purchase>,
     plan: Plan,
+    steps: Steps,
     tally: Tally,
     failure: Option<Failure>,
 }
@@ -67,7 +72,17 @@ impl Audit {
 
     fn new(market: Market, case: Case, purchase: Result<Purchase, Failure>, plan: Plan) -> Self {
         let failure = purchase.as_ref().err().cloned();
-        Self { market, case, purchase: purchase.ok(), plan, tally: Tally::default(), failure }
+        let steps =
+            purchase.as_ref().map(|purchase| Steps::new(&plan, purchase)).unwrap_or_default();
+        Self {
+            market,
+            case,
+            purchase: purchase.ok(),
+            plan,
+            steps,
+            tally: Tally::default(),
+            failure,
+        }
     }
 
     /// The checkpoint that everything was checked against, for the caller to hold to her last one.
@@ -83,7 +98,7 @@ impl Audit {
 
     /// The number of steps.
     pub fn steps(&self) -> usize {
-        self.purchase.as_ref().map_or(0, |purchase| self.plan.steps(purchase))
+        self.steps.count()
     }
 
     /// Whether a check has failed, so that the remaining steps are of no use.

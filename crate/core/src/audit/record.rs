@@ -7,20 +7,27 @@ use super::plan::Plan;
 use super::purchase::Purchase;
 use super::{Audit, Case, Report};
 use crate::market::Market;
-use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::merkle::is_index_set;
+use crate::primitives::codec::{Kind, LATEST_VERSION, Reader, Writer, decode_in_any, encode_in};
 use crate::sale::goods::blame;
 use crate::{Check, Error, Failure, Party, Result, Rng};
+
+impl Case {
+    /// A record has its round's version, so that older software can tell its user to update.
+    fn version(&self) -> u8 {
+        self.round.first().map_or(1, |version| (*version).clamp(1, LATEST_VERSION))
+    }
+}
 
 impl Audit {
     /// The start of this audit's record. Each reply follows it as a [`frame`], in order.
     pub fn record_head(&self) -> Vec<u8> {
-        encode(Kind::Record, |out| {
+        encode_in(self.case.version(), Kind::Record, |out| {
             let Case { round, seal, query, outcome } = &self.case;
             out.bytes(&self.market.to_bytes()).blob(round).blob(seal).blob(query).blob(outcome);
             match &self.plan {
                 Plan::All => out.u8(0),
                 Plan::Rows(indexes) => out.u8(1).u32(indexes.len() as u32).indexes(indexes),
+                Plan::Blocks(numbers) => out.u8(2).u32(numbers.len() as u32).indexes(numbers),
             };
         })
     }
@@ -28,7 +35,7 @@ impl Audit {
 
 /// Whether a file starts as a record does.
 pub fn begins(start: &[u8]) -> bool {
-    start.starts_with(&encode(Kind::Record, |_| ()))
+    Kind::Record.names(start) && (1..=LATEST_VERSION).contains(&start[0])
 }
 
 /// One reply, as it stands in a record.
@@ -47,18 +54,24 @@ pub struct Record<'a> {
 impl<'a> Record<'a> {
     /// Splits a record, or just its head.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
-        decode(Kind::Record, bytes, |input| {
+        decode_in_any(Kind::Record, bytes, |input| {
             let market = Market::from_bytes(input.take(64)?)?;
             let mut part = || input.blob().map(<[u8]>::to_vec);
             let case = Case { round: part()?, seal: part()?, query: part()?, outcome: part()? };
-            let plan = match input.flag()? {
-                false => Plan::All,
-                true => {
-                    let count = input.u32()?;
-                    Plan::Rows(input.many(count as usize, Reader::u32)?)
+            let list = |input: &mut Reader| {
+                let count = input.u32()?;
+                input.many(count as usize, Reader::u32)
+            };
+            let plan = match input.u8()? {
+                0 => Plan::All,
+                1 => Plan::Rows(list(input)?),
+                2 => Plan::Blocks(list(input)?),
+                _ => {
+                    return Err(Error::Malformed("its plan is of a type unknown to this software"));
                 }
             };
-            Ok(Self { market, case, plan, replies: input.rest() })
+            let version = case.version();
+            Ok((Self { market, case, plan, replies: input.rest() }, version))
         })
     }
 
@@ -76,21 +89,13 @@ impl<'a> Record<'a> {
         } else {
             Purchase::verify(&self.market, &self.case, None, rng)
         };
-        let purchase = purchase.and_then(|purchase| match &self.plan {
-            Plan::Rows(indexes)
-                if !is_index_set(indexes, purchase.round.count())
-                    || purchase
-                        .claim
-                        .matches
-                        .iter()
-                        .any(|at| indexes.binary_search(at).is_err()) =>
-            {
-                Err(fail(
-                    Check::Evidence,
-                    "the record's rows are not sealed ones with every match among them",
-                ))
+        let purchase = purchase.and_then(|purchase| {
+            let detail = "the record's rows are not sealed ones with every match among them";
+            if self.plan.suits(&purchase) {
+                Ok(purchase)
+            } else {
+                Err(fail(Check::Evidence, detail))
             }
-            _ => Ok(purchase),
         });
         Audit::new(self.market, self.case, purchase, self.plan)
     }

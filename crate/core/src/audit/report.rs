@@ -29,6 +29,15 @@ pub struct CheckReport {
     pub status: Status,
 }
 
+/// How many whole blocks an audit covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Blocks {
+    /// Those that it covers.
+    pub audited: usize,
+    /// All of the round's.
+    pub total: usize,
+}
+
 /// The state of an audit's checks.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -43,6 +52,8 @@ pub struct Report {
     pub rows_checked: usize,
     /// The rows that the audit covers.
     pub rows_planned: usize,
+    /// Where evidence is about whole blocks, the odds of a sample follow from these and not from rows.
+    pub blocks: Option<Blocks>,
     /// Every check that this kind of audit makes.
     pub checks: Vec<CheckReport>,
     /// The first check that failed.
@@ -83,17 +94,16 @@ impl Report {
                 _ if verified || at < opened => Status::Passed,
                 _ => Status::Unfinished,
             };
-            CheckReport { check, claim: check.claim(), status }
+            CheckReport { check, claim: own.claim(check), status }
         };
+        let total = audit.purchase.as_ref().map_or(0, |purchase| purchase.goods.blocks().len());
         Self {
             verified,
             full,
             from_record: false,
             rows_checked: audit.tally.pseudonyms.len(),
-            rows_planned: audit
-                .purchase
-                .as_ref()
-                .map_or(0, |purchase| audit.plan.row_count(purchase)),
+            rows_planned: audit.steps.rows,
+            blocks: (total > 0).then_some(Blocks { audited: audit.steps.blocks.len(), total }),
             checks: opening.iter().chain(stepwise).copied().enumerate().map(line).collect(),
             failure: audit.failure.clone(),
             claim: audit.purchase.as_ref().map(|purchase| purchase.claim.clone()),

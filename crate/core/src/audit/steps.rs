@@ -9,7 +9,7 @@ use super::Audit;
 use super::plan::Step;
 use super::purchase::Purchase;
 use crate::contribution::rows::verify_rows;
-use crate::contribution::submission::Row;
+use crate::contribution::submission::{Row, Submission};
 use crate::market::Holder;
 use crate::market::board::Page;
 use crate::market::entry::Event;
@@ -44,7 +44,7 @@ pub(super) struct Tally {
 impl Audit {
     pub(super) fn asks(&self, step: usize) -> Vec<(Holder, Ask)> {
         let Some(purchase) = &self.purchase else { return Vec::new() };
-        match self.plan.step(purchase, step) {
+        match self.steps.get(purchase, step) {
             None => Vec::new(),
             Some(Step::Board(span)) => {
                 vec![(
@@ -52,10 +52,12 @@ impl Audit {
                     Ask::Board { span, size: purchase.excerpt.checkpoint.head().size },
                 )]
             }
-            Some(Step::Rows(indexes)) => {
-                let own = purchase.goods.asks(&indexes);
-                let rows = Ask::Rows { indexes, with_proofs: self.plan.is_all() };
-                [(Holder::Provider, rows)].into_iter().chain(own).collect()
+            Some(Step::Rows(block, indexes)) => {
+                let with_proofs = self.plan.is_all();
+                let batches = indexes.chunks(Submission::batch_len(&purchase.round));
+                let rows = batches.map(|batch| Ask::Rows { indexes: batch.to_vec(), with_proofs });
+                let rows = rows.map(|ask| (Holder::Provider, ask));
+                rows.chain(purchase.goods.asks(block, &indexes)).collect()
             }
         }
     }
@@ -64,10 +66,10 @@ impl Audit {
     pub fn examine(&self, step: usize, replies: &[impl AsRef<[u8]>], rng: &mut Rng) -> Findings {
         let replies: Vec<_> = replies.iter().map(AsRef::as_ref).collect();
         let replies = Replies(&replies);
-        let planned = self.purchase.as_ref().and_then(|p| Some((p, self.plan.step(p, step)?)));
+        let planned = self.purchase.as_ref().and_then(|p| Some((p, self.steps.get(p, step)?)));
         let findings = match planned {
-            Some((purchase, Step::Rows(indexes))) => {
-                examine_rows(purchase, &indexes, self.plan.is_all(), &replies, rng)
+            Some((purchase, Step::Rows(block, indexes))) => {
+                examine_rows(purchase, (block, &indexes), self.plan.is_all(), &replies, rng)
             }
             Some((purchase, Step::Board(span))) => {
                 replies.check(0, Holder::Center, |page| examine_board(purchase, span, page))
@@ -104,17 +106,22 @@ impl Audit {
 
 fn examine_rows(
     purchase: &Purchase,
-    indexes: &[u32],
+    (block, indexes): (Option<u32>, &[u32]),
     in_full: bool,
     replies: &Replies,
     rng: &mut Rng,
 ) -> Result<Findings, Failure> {
     let round = &purchase.round;
-    let (pseudonyms, rows) = replies
-        .check(0, Holder::Provider, |rows| verify_rows(round, indexes, in_full, rows, rng))?;
-    let hashes = pseudonyms.iter().map(|pseudonym| merkle::leaf(&pseudonym.0));
-    let pseudonyms = hashes.map(|hash| std::array::from_fn(|at| hash[at])).collect();
-    purchase.goods.examine((indexes, &rows), &Replies(&replies.0[1..]), rng)?;
+    let (mut pseudonyms, mut rows, mut read) = (Vec::new(), Vec::new(), 0);
+    for batch in indexes.chunks(Submission::batch_len(round)) {
+        let (named, verified) = replies
+            .check(read, Holder::Provider, |rows| verify_rows(round, batch, in_full, rows, rng))?;
+        let hashes = named.iter().map(|pseudonym| merkle::leaf(&pseudonym.0));
+        pseudonyms.extend(hashes.map(|hash| std::array::from_fn(|at| hash[at])));
+        rows.extend(verified);
+        read += 1;
+    }
+    purchase.goods.examine(block, (indexes, &rows), &Replies(&replies.0[read..]), rng)?;
     let sum = purchase.goods.sum().filter(|_| in_full).map(|_| Row::sum(round, &rows).to_stored());
     Ok(Findings { pseudonyms, sum, ..Findings::default() })
 }

@@ -5,6 +5,7 @@ use crate::api::{Code, Error, Hex, QueryStatus, Result, Stage};
 use crate::audit::Case;
 use crate::market::Holder::{self, Center, Provider};
 use crate::market::round::Round;
+use crate::market::seal::SealedRound;
 use crate::primitives::random_bytes;
 use crate::primitives::signing::SigningKey;
 use crate::sale::request::Ask;
@@ -26,6 +27,10 @@ impl<H: Host> Client<H> {
                 ..kept
             });
         }
+        let profile = question.as_ref().and_then(|asked| asked.profile_to_keep(round.terms()));
+        if let Some(profile) = &profile {
+            self.require_unspoiled(profile).await?;
+        }
         self.show(Activity::Ticket);
         let secret = self.compute(|rng| Ok(random_bytes(rng))).await?;
         let key = *SigningKey::from_seed(&secret).public().as_bytes();
@@ -38,21 +43,21 @@ impl<H: Host> Client<H> {
             self.show(Activity::Encrypting);
             let (id, bytes) =
                 self.compute(move |rng| Ok(question.encrypt(&sealed, &consumer, rng))).await?;
-            purchase.query = Some(Asked { id, bytes: Hex(bytes) });
+            purchase.query = Some(Asked { id, bytes: Hex(bytes), profile: profile.map(Hex) });
         }
         self.host.store_purchase(slot, &purchase).await.map(|()| purchase)
     }
 
     /// Has a purchase answered, which is charged the first time only. Nothing in the case is verified.
     pub async fn collect(&self, round: &Round, purchase: &Purchase) -> Result<Case> {
-        let (seal, consumer) = (self.sealed(round).await?.seal_bytes(), purchase.consumer(round)?);
+        let (sealed, consumer) = (self.sealed(round).await?, purchase.consumer(round)?);
         let query = purchase.query.as_ref().map_or(Vec::new(), |query| query.bytes.0.clone());
         let (holder, mut backoff) = (seller(&query).holder, self.backoff());
         let request = consumer.request(holder, purchase.query_id(), Ask::Outcome);
         let mut resends = 0..MOST_RESENDS;
         loop {
             let followed = match &purchase.query {
-                Some(query) => self.follow(round, query).await,
+                Some(query) => self.follow(&sealed, purchase, query).await,
                 None => Ok(()),
             };
             let outcome = match followed {
@@ -63,7 +68,8 @@ impl<H: Host> Client<H> {
                 Err(error) if error.code == Code::NotReady => self.show(Activity::Waiting),
                 Err(error) if error.code == Code::NotFound && resends.next().is_some() => {}
                 outcome => {
-                    return Ok(Case { round: round.to_bytes(), seal, query, outcome: outcome? });
+                    let (round, seal) = (round.to_bytes(), sealed.seal_bytes());
+                    return Ok(Case { round, seal, query, outcome: outcome? });
                 }
             }
             backoff.wait().await;
@@ -76,12 +82,19 @@ impl<H: Host> Client<H> {
     }
 
     /// Posts a query, and follows it until it is answered.
-    async fn follow(&self, round: &Round, query: &Asked) -> Result<()> {
-        let mut call =
-            Call::post(Provider, format!("/v1/rounds/{}/queries", round.id()), &query.bytes.0);
-        let mut backoff = self.backoff();
+    async fn follow(&self, round: &SealedRound, purchase: &Purchase, query: &Asked) -> Result<()> {
+        let (mut backoff, mut is_posted) = (self.backoff(), false);
         loop {
+            let call = match is_posted {
+                true => Call::get(Provider, format!("/v1/queries/{}", query.id)),
+                false => Call::post(
+                    Provider,
+                    format!("/v1/rounds/{}/queries", round.id()),
+                    &query.bytes.0,
+                ),
+            };
             let QueryStatus { stage, done, total, error, .. } = self.json(call).await?;
+            let waits_for_her = stage == Stage::Received && round.offer().is_blind();
             let stage = match (stage, error) {
                 (Stage::Answered, _) => return Ok(()),
                 (_, Some(error)) => return Err(error),
@@ -96,8 +109,12 @@ impl<H: Host> Client<H> {
                 total: total as usize,
                 checks: &[],
             });
+            // Posting it has a restored center take it again, and afterwards has the provider go on.
+            if waits_for_her && !is_posted {
+                self.unlock(round, purchase, query).await?;
+            }
+            is_posted = !waits_for_her;
             backoff.wait().await;
-            call = Call::get(Provider, format!("/v1/queries/{}", query.id));
         }
     }
 
@@ -110,8 +127,17 @@ impl<H: Host> Client<H> {
     ) -> Result<Vec<u8>> {
         Code::InvalidArgument
             .unless(purchase.query.is_some(), "only a query has matches to write to")?;
-        let ask =
-            letter.map_or(Ask::Replies, |(index, message)| Ask::Introduction { index, message });
-        self.ask(Center, &purchase.consumer(round)?.request(Center, purchase.query_id(), ask)).await
+        let consumer = purchase.consumer(round)?;
+        let request = |holder, ask| consumer.request(holder, purchase.query_id(), ask);
+        let ask = match letter {
+            None => Ask::Replies,
+            Some((index, message)) if round.offer().is_blind() => {
+                let referral =
+                    self.ask(Provider, &request(Provider, Ask::Referral { index })).await?;
+                Ask::Referred { index, message, referral }
+            }
+            Some((index, message)) => Ask::Introduction { index, message },
+        };
+        self.ask(Center, &request(Center, ask)).await
     }
 }

@@ -59,6 +59,10 @@ pub enum Slot<'a> {
     Purchase(RoundId, &'a str, Option<&'a Question>),
     /// The pin of the result for this ticket.
     Verdict(&'a [u8]),
+    /// What the holders' transfers have given, so far, for this ticket's blind query.
+    Transfers(&'a [u8]),
+    /// The holder that has spoiled a transfer for this profile, in any round.
+    Spoiled(&'a [u8]),
 }
 
 /// What a client is doing.

@@ -31,6 +31,9 @@ pub struct Asked {
     pub id: QueryId,
     /// Its message.
     pub bytes: Hex,
+    /// The profile of a blind query, from which the buyer derives what each holder is told.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile: Option<Hex>,
 }
 
 impl Purchase {

@@ -1,5 +1,6 @@
 //! What misbehaving parties make, for tests and demonstrations. No honest code calls it.
 
+pub mod blind;
 mod sandbox;
 
 use tpdm_curve::Fq;

@@ -16,6 +16,7 @@ use crate::market::round::{Round, RoundSecrets};
 use crate::market::seal::{SealedRound, signed_part};
 use crate::market::terms::Values;
 use crate::market::{Holder, Market};
+use crate::matching::blind::Concluded;
 use crate::matching::paired::answer::{Verdict, decrypt};
 use crate::matching::paired::evaluation::{Evaluator, RowResult, prove_results};
 use crate::matching::paired::query::Query;
@@ -29,7 +30,7 @@ use crate::sale::consumer::Consumer;
 use crate::sale::request::{Ask, Request};
 use crate::statistics::sums::{Fit, Sums};
 
-const MADE_HERE: &str = "the sandbox made it itself";
+pub(super) const MADE_HERE: &str = "the sandbox made it itself";
 
 /// An offer of whole-number attributes, each from 0 to its range.
 pub fn offer(service: Service, ranges: &[i64]) -> Offer {
@@ -96,6 +97,8 @@ pub struct Sandbox {
     pub rows: Vec<(Listing, Submission)>,
     /// The query that evidence is given for.
     pub sale: Option<Sale>,
+    /// The blocks of the blind query that evidence is given for.
+    pub blocks: Vec<Concluded>,
     /// The source of all randomness.
     pub rng: Box<Rng>,
 }
@@ -111,7 +114,17 @@ impl Sandbox {
         let (_, acceptance, provider_secrets) = proposal.accept(&keys[1], &mut *rng);
         let round = center.open(proposal, &acceptance).expect(MADE_HERE);
         let (secrets, board) = ([center_secrets, provider_secrets], vec![Entry::open(&round)]);
-        Self { center, keys, secrets, round, board, rows: Vec::new(), sale: None, rng }
+        Self {
+            center,
+            keys,
+            secrets,
+            round,
+            board,
+            rows: Vec::new(),
+            sale: None,
+            blocks: Vec::new(),
+            rng,
+        }
     }
 
     /// Whole numbers, as the round's values.
@@ -252,7 +265,7 @@ impl Sandbox {
         self.case(&sealed, Vec::new(), fit.to_outcome(&self.excerpt(&sealed.entries())))
     }
 
-    fn case(&self, sealed: &SealedRound, query: Vec<u8>, outcome: Vec<u8>) -> Case {
+    pub(super) fn case(&self, sealed: &SealedRound, query: Vec<u8>, outcome: Vec<u8>) -> Case {
         Case { round: self.round.to_bytes(), seal: sealed.seal_bytes(), query, outcome }
     }
 
@@ -287,6 +300,7 @@ impl Sandbox {
                 // Where no proof can even be shaped, a liar still sends something.
                 proof.unwrap_or_else(|_| encode(Kind::AnswerProof, |_| ()))
             }
+            (Ask::Block { number }, _) => self.blocks[number as usize].evidence.clone(),
             (Ask::Board { span, size }, _) => {
                 let entries = &self.board[span.start as usize..span.end as usize];
                 let entries: Vec<_> = entries.iter().map(Entry::to_bytes).collect();

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Holder;
 use super::offer::MOST_TEXT_BYTES;
 use super::round::Round;
+use super::ticket::Ticket;
 use super::{ConsumerTag, Digest, Pseudonym, QueryId, RoundId};
 use crate::primitives::codec::{Kind, Reader, encode};
 use crate::primitives::signing::Signature;
@@ -53,7 +54,7 @@ pub enum Event {
         serial: [u8; 32],
         tag: ConsumerTag,
     },
-    /// A query was answered: the root of its results, and the salted hash of its answer.
+    /// A query was answered: the root of its results, and a hash of the rest of its answer.
     Verdict {
         query: QueryId,
         #[serde(with = "hex")]
@@ -95,6 +96,12 @@ impl Entry {
     /// The entry of an admitted contribution. It is also a leaf of the round's seal.
     pub fn whitelist(round: RoundId, listing: Listing) -> Self {
         Self { round, event: Event::Whitelist(listing) }
+    }
+
+    /// The entry that charges a query to its ticket.
+    pub fn charge(ticket: &Ticket, query: QueryId) -> Self {
+        let Ticket { round, serial, tag, .. } = *ticket;
+        Self { round, event: Event::Query { query, serial, tag } }
     }
 
     /// Its hash as a leaf.

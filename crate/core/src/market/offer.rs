@@ -18,7 +18,7 @@ pub(crate) const MOST_NUMBER_BYTES: usize = 60;
 /// The last second of the year 9999.
 const LATEST_TIME: u64 = 253_402_300_799;
 
-/// What a consumer learns from a query.
+/// What a query reveals, and to whom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Disclosure {
@@ -27,6 +27,8 @@ pub enum Disclosure {
     Matches = 1,
     /// Each contributor's squared distance.
     Distances = 2,
+    /// Match or no match. The center reads the distances only once they are shuffled.
+    Blind = 3,
 }
 
 /// One thing that a round asks. Its values are the multiples of `step` from `min` to `max`.
@@ -121,7 +123,7 @@ impl Budget {
     pub fn usual(service: Service, disclosure: Disclosure, attributes: usize) -> Self {
         let total = match disclosure {
             _ if !service.takes_queries() => return Self::NONE,
-            Disclosure::Matches => 100,
+            Disclosure::Matches | Disclosure::Blind => 100,
             Disclosure::Distances => (attributes as u32 / 2).max(1),
         };
         Self { total, per_consumer: total.min(5) }
@@ -159,6 +161,16 @@ pub struct Offer {
 }
 
 impl Offer {
+    /// The earliest format that can say all this. Every client of that format can use the round.
+    pub fn version(&self) -> u8 {
+        if self.is_blind() { 2 } else { 1 }
+    }
+
+    /// Whether queries are answered by blind matching.
+    pub fn is_blind(&self) -> bool {
+        self.disclosure == Disclosure::Blind
+    }
+
     /// Refuses what no round may be.
     pub fn validate(&self) -> Result<()> {
         check_text("the title", &self.title, true)?;

@@ -11,7 +11,7 @@ use super::offer::Offer;
 use super::terms::Terms;
 use super::{Holder, Market};
 use super::{QueryId, RoundId};
-use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
+use crate::primitives::codec::{Kind, Reader, Writer, decode, decode_in_any, encode, encode_in};
 use crate::primitives::group::{Element, G1, G2, Scalar, random_secrets};
 use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
 use crate::primitives::signing::{Signature, SigningKey, Tag};
@@ -134,7 +134,7 @@ impl Proposal {
 
     /// The message for the provider.
     pub fn to_bytes(&self) -> Vec<u8> {
-        encode(Kind::Proposal, |out| {
+        encode_in(self.terms.offer().version(), Kind::Proposal, |out| {
             self.terms.write(out);
             self.keys.write(out);
         })
@@ -142,9 +142,10 @@ impl Proposal {
 
     /// Reads a proposal and checks the center's keys.
     pub fn from_bytes(market: &Market, bytes: &[u8]) -> Result<Self> {
-        let proposal = decode(Kind::Proposal, bytes, |input| {
+        let proposal = decode_in_any(Kind::Proposal, bytes, |input| {
             let terms = Terms::read(input)?;
-            Ok(Self { market: *market, keys: HolderKeys::read(input, &terms)?, terms })
+            let (keys, version) = (HolderKeys::read(input, &terms)?, terms.offer().version());
+            Ok((Self { market: *market, keys, terms }, version))
         })?;
         proposal.terms.issuer.verify()?;
         proposal.keys.verify(market, &proposal.terms, Holder::Center)?;
@@ -217,17 +218,18 @@ impl Round {
 
     /// Reads a round and checks both signatures against the pinned keys.
     pub fn from_bytes(market: &Market, bytes: &[u8]) -> Result<Self> {
-        let (terms, keys, signatures) = decode(Kind::Round, bytes, |input| {
+        let (terms, keys, signatures) = decode_in_any(Kind::Round, bytes, |input| {
             let terms = Terms::read(input)?;
             let keys = [HolderKeys::read(input, &terms)?, HolderKeys::read(input, &terms)?];
-            Ok((terms, keys, [input.array()?, input.array()?]))
+            let version = terms.offer().version();
+            Ok(((terms, keys, [input.array()?, input.array()?]), version))
         })?;
         Self::assemble(*market, terms, keys, signatures)
     }
 
     /// The published form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        encode(Kind::Round, |out| {
+        encode_in(self.offer().version(), Kind::Round, |out| {
             self.0.terms.write(out);
             self.0.keys.iter().for_each(|keys| keys.write(out));
             out.bytes(self.0.signatures.as_flattened());

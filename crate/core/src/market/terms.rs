@@ -111,6 +111,7 @@ impl Terms {
             disclosure: match input.u8()? {
                 1 => Disclosure::Matches,
                 2 => Disclosure::Distances,
+                3 => Disclosure::Blind,
                 _ => {
                     return Err(Error::Malformed(
                         "its disclosure mode is unknown to this software",

@@ -1,14 +1,29 @@
 //! Matching: which rows are near a profile that the buyer keeps to herself.
 
+pub mod blind;
 pub mod paired;
+pub(crate) mod shapes;
 
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
+use crate::market::board::Excerpt;
+use crate::market::entry::Entry;
 use crate::market::offer::Service;
+use crate::market::seal::SealedRound;
 use crate::market::terms::Terms;
+use crate::primitives::codec::Reader;
 use crate::primitives::decimal::Decimal;
-use crate::{Error, Result};
+use crate::{Check, Error, Party, Result};
+
+/// Reads the entries that an outcome starts with, and checks all but the last, which is the verdict.
+fn read_excerpt(input: &mut Reader, round: &SealedRound, charge: &Entry) -> Result<Excerpt> {
+    let excerpt = Excerpt::read(input, round.market(), 5)?;
+    let posted = excerpt.entries[..3] == round.entries();
+    Check::Board.require(posted, Party::Both, "the board shows another round or seal")?;
+    let hers = excerpt.entries[3] == *charge;
+    Check::Query.require(hers, Party::Both, "the answer is to another query").map(|()| excerpt)
+}
 
 impl Terms {
     /// `Dmax`: the largest squared distance, in squared steps. Only a matching round has one.

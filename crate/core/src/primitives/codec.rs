@@ -2,10 +2,11 @@
 
 use ark_ff::{BigInt, PrimeField};
 
-use super::group::{Element, Scalar};
+use super::group::{Element, G1, Scalar};
 use crate::{Error, Result};
 
-const VERSION: u8 = 1;
+/// The newest format that this build reads.
+pub(crate) const LATEST_VERSION: u8 = 2;
 
 /// The bytes that precede every message's fields.
 pub const HEADER_LEN: usize = 2;
@@ -41,11 +42,52 @@ pub(crate) enum Kind {
     Inclusion = 26,
     RoundSecrets = 27,
     StoredRow = 28,
+    BlindQuery = 29,
+    Transfer = 30,
+    KeyHalf = 31,
+    Part = 32,
+    Shuffle = 33,
+    Marks = 34,
+    Block = 35,
+    BlindOutcome = 36,
+    Referral = 37,
+    Summary = 38,
+}
+
+impl Kind {
+    /// The format that brought this kind in.
+    fn version(self) -> u8 {
+        if self as u8 <= Self::StoredRow as u8 { 1 } else { 2 }
+    }
+
+    /// Whether a message says that it is of this kind, in whichever version.
+    pub fn names(self, message: &[u8]) -> bool {
+        message.get(1) == Some(&(self as u8))
+    }
 }
 
 /// Builds a message of the given kind.
 pub(crate) fn encode(kind: Kind, fields: impl FnOnce(&mut Writer)) -> Vec<u8> {
-    Writer::collect(|out| fields(out.u8(VERSION).u8(kind as u8)))
+    encode_in(kind.version(), kind, fields)
+}
+
+/// The same, for a kind whose version follows from its contents.
+pub(crate) fn encode_in(version: u8, kind: Kind, fields: impl FnOnce(&mut Writer)) -> Vec<u8> {
+    Writer::collect(|out| fields(out.u8(version).u8(kind as u8)))
+}
+
+/// Reads what [`encode_in`] wrote. `fields` also returns the version that its contents call for.
+pub(crate) fn decode_in_any<'a, T>(
+    kind: Kind,
+    bytes: &'a [u8],
+    fields: impl FnOnce(&mut Reader<'a>) -> Result<(T, u8)>,
+) -> Result<T> {
+    Reader::whole(bytes, |input| {
+        let version = input.header(kind, LATEST_VERSION)?;
+        let (value, needed) = fields(input)?;
+        let mismatch = Error::Malformed("its version is not that of its contents");
+        (version == needed).then_some(value).ok_or(mismatch)
+    })
 }
 
 /// Reads a whole message of the given kind.
@@ -93,6 +135,12 @@ impl Writer {
         indexes.iter().fold(self, |out, index| out.u32(*index))
     }
 
+    /// Eight to a byte, from the least significant bit on.
+    pub fn bits(&mut self, bits: &[bool]) -> &mut Self {
+        let byte = |bits: &[bool]| bits.iter().rfold(0, |byte, bit| byte << 1 | u8::from(*bit));
+        bits.chunks(8).map(byte).fold(self, Self::u8)
+    }
+
     pub fn scalars(&mut self, scalars: &[Scalar]) -> &mut Self {
         scalars.iter().fold(self, |out, scalar| out.bytes(&scalar_bytes(scalar)))
     }
@@ -129,9 +177,14 @@ impl<'a> Reader<'a> {
         kind: Kind,
         fields: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        self.header(kind, kind.version())?;
+        fields(self)
+    }
+
+    fn header(&mut self, kind: Kind, latest: u8) -> Result<u8> {
         match self.array()? {
             [_, found] if found != kind as u8 => Err(Error::Malformed("it is of another kind")),
-            [VERSION, _] => fields(self),
+            [version, _] if (kind.version()..=latest).contains(&version) => Ok(version),
             [version, _] => Err(Error::Version(version)),
         }
     }
@@ -174,6 +227,16 @@ impl<'a> Reader<'a> {
         }
     }
 
+    pub fn bits(&mut self, count: usize) -> Result<Vec<bool>> {
+        let bytes = self.take(count.div_ceil(8))?;
+        let mut bits: Vec<_> =
+            (0..8 * bytes.len()).map(|at| bytes[at / 8] >> (at % 8) & 1 == 1).collect();
+        if bits.drain(count..).any(|bit| bit) {
+            return Err(Error::Malformed("the answer names a row that does not exist"));
+        }
+        Ok(bits)
+    }
+
     pub fn blob(&mut self) -> Result<&'a [u8]> {
         let len = self.u32()?;
         self.take(len as usize)
@@ -202,6 +265,11 @@ impl<'a> Reader<'a> {
     /// An element whose subgroup check the caller still owes.
     pub fn element_outside_subgroup<E: Element>(&mut self) -> Result<E> {
         E::parse(self.take(E::LEN)?).ok_or(Error::Malformed("a point is not validly encoded"))
+    }
+
+    /// `count` points whose subgroup check the caller still owes.
+    pub fn points_outside_subgroup(&mut self, count: usize) -> Result<Vec<G1>> {
+        self.many(count, Self::element_outside_subgroup)
     }
 
     /// An element of the prime-order group other than the identity.

@@ -3,6 +3,7 @@
 use ark_ff::PrimeField;
 use tpdm_curve::Fq;
 pub use tpdm_curve::{Element, G1, G2, Gt, Prepared, Scalar, hash_to_g1};
+pub(crate) use tpdm_curve::{FixedBase, add_each, combine_each};
 use zeroize::Zeroizing;
 
 use crate::Rng;
@@ -13,7 +14,7 @@ use crate::Rng;
 /// Wherever the others fell, at most one bucket can hide a given bad point, so a pass errs with a
 /// chance of at most `2^-k` whatever the cofactor's factors are.
 pub fn all_in_subgroup(points: &[G1], rng: &mut Rng) -> bool {
-    const ADDITIONS_PER_CHECK: usize = 100;
+    const ADDITIONS_PER_CHECK: usize = 160;
     let passes = |bits: usize| 64usize.div_ceil(bits);
     let cost = |bits: &usize| passes(*bits) * (points.len() + (ADDITIONS_PER_CHECK << bits));
     let best = (1..=8).min_by_key(cost);
@@ -23,11 +24,10 @@ pub fn all_in_subgroup(points: &[G1], rng: &mut Rng) -> bool {
     let mut choices = vec![0u8; points.len()];
     (0..passes(bits)).all(|_| {
         rng.fill_bytes(&mut choices);
-        let mut buckets = vec![<G1 as Element>::Sum::default(); 1 << bits];
-        for (point, choice) in points.iter().zip(&choices) {
-            G1::accumulate(&mut buckets[usize::from(*choice) % (1 << bits)], point);
-        }
-        G1::from_sums(&buckets).iter().all(G1::in_subgroup)
+        let throws = choices.iter().zip(0..);
+        let throws: Vec<_> =
+            throws.map(|(choice, at)| (u32::from(*choice) % (1 << bits), at, false)).collect();
+        G1::fill_buckets(points, &throws, 1 << bits).iter().flatten().all(G1::in_subgroup)
     })
 }
 

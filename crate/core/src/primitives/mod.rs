@@ -3,13 +3,15 @@
 pub mod codec;
 pub mod decimal;
 pub mod dlog;
+pub(crate) mod generators;
 pub mod group;
 pub mod linear_proof;
 pub mod merkle;
-
 pub mod signing;
+pub(crate) mod summed_proof;
 pub mod transcript;
 pub mod value_proof;
+mod weighted_sum;
 
 /// A SHA-256 digest.
 pub type Hash = [u8; 32];

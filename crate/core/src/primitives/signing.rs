@@ -30,6 +30,10 @@ pub enum Tag {
     Request,
     /// A call from one holder to the other.
     Call,
+    /// A blind query's verdict, by the provider before it is posted.
+    Verdict,
+    /// That a row matched a blind query, by the provider.
+    Referral,
 }
 
 impl Tag {
@@ -44,6 +48,8 @@ impl Tag {
             Self::Query => "query",
             Self::Request => "request",
             Self::Call => "call",
+            Self::Verdict => "verdict",
+            Self::Referral => "referral",
         };
         [b"TPDM-v1/", name.as_bytes(), &[0], message].concat()
     }

@@ -63,9 +63,30 @@ impl Transcript {
         fresh: &[u8],
         count: usize,
     ) -> Zeroizing<Vec<Scalar>> {
-        let secrets = Zeroizing::new(Writer::collect(|out| _ = out.scalars(secrets)));
-        let mut stream = self.with("secrets", &secrets).with("fresh", fresh);
-        Zeroizing::new((0..count).map(|_| stream.challenge("nonce")).collect())
+        self.with_secrets(secrets).with("fresh", fresh).secrets("nonce", count)
+    }
+
+    /// Absorbs scalars, and leaves no copy of them.
+    #[must_use]
+    pub(crate) fn with_secrets(self, secrets: &[Scalar]) -> Self {
+        self.with("secrets", &Zeroizing::new(Writer::collect(|out| _ = out.scalars(secrets))))
+    }
+
+    /// Draws `count` uniform scalars from a transcript that holds a secret.
+    pub(crate) fn secrets(&mut self, name: &str, count: usize) -> Zeroizing<Vec<Scalar>> {
+        Zeroizing::new((0..count).map(|_| self.challenge(name)).collect())
+    }
+
+    /// Draws an order for the items, by Fisher and Yates's shuffle.
+    pub(crate) fn shuffle<T>(&mut self, name: &str, items: &mut [T]) {
+        let seed = self.hash(name);
+        let numbers = (0..).flat_map(|counter| {
+            let block = block(&seed, counter);
+            [0, 1, 2, 3].map(|at| u64::from_be_bytes(block.as_chunks().0[at]))
+        });
+        for (at, number) in (0..items.len()).zip(numbers) {
+            items.swap(at, (number % (at as u64 + 1)) as usize);
+        }
     }
 
     /// Draws `count` weights of 128 bits.

@@ -15,6 +15,14 @@ pub(crate) struct Checks {
     pub closing: &'static [Check],
     /// The one that fails when the holders give two results for one purchase.
     pub pinning: Check,
+    /// What some of them establish here, where their usual words would not be true.
+    pub claims: &'static [(Check, &'static str)],
+}
+
+impl Checks {
+    pub fn claim(&self, check: Check) -> &'static str {
+        self.claims.iter().find(|(own, _)| *own == check).map_or(check.claim(), |(_, claim)| claim)
+    }
 }
 
 /// A result that is on the board, and holds as far as can be told without rows.
@@ -22,13 +30,24 @@ pub(crate) trait Goods: Send + Sync {
     /// All that the holders say, without the proofs that honest ones may make anew.
     fn statement(&self) -> Vec<u8>;
 
-    /// The evidence to ask for about some rows, besides the rows themselves.
-    fn asks(&self, _indexes: &[u32]) -> Vec<(Holder, Ask)> {
+    /// Each block's rows, if evidence is about whole blocks and not about any rows.
+    fn blocks(&self) -> &[Vec<u32>] {
+        &[]
+    }
+
+    /// The evidence to ask for about some rows, which may be a block, besides the rows themselves.
+    fn asks(&self, _block: Option<u32>, _indexes: &[u32]) -> Vec<(Holder, Ask)> {
         Vec::new()
     }
 
     /// Checks the replies to those asks, against the verified rows.
-    fn examine(&self, _rows: (&[u32], &[Row]), _: &Replies, _: &mut Rng) -> Result<(), Failure> {
+    fn examine(
+        &self,
+        _block: Option<u32>,
+        _rows: (&[u32], &[Row]),
+        _: &Replies,
+        _: &mut Rng,
+    ) -> Result<(), Failure> {
         Ok(())
     }
 

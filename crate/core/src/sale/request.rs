@@ -1,6 +1,9 @@
 //! A consumer's signed requests. They name rows and never supply them.
 
+use std::fmt;
 use std::ops::Range;
+
+use zeroize::Zeroizing;
 
 use crate::contribution::submission::Submission;
 use crate::market::QueryId;
@@ -18,7 +21,7 @@ use crate::{Check, Error, Party, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "each variant's line names its fields")]
 pub enum Ask {
-    /// The center's answer to her query, or the provider's fit.
+    /// The answer to her query, or the fit.
     Outcome,
     /// The provider's sealed rows at these indexes, with or without their value proofs.
     Rows { indexes: Vec<u32>, with_proofs: bool },
@@ -32,15 +35,41 @@ pub enum Ask {
     Introduction { index: u32, message: String },
     /// What has become of her introductions.
     Replies,
+    /// That a holder take its part of her blind query and, if she wants one, give its transfer.
+    Opening { opening: Secret, with_transfer: bool },
+    /// That the center take what she has made of both transfers.
+    Key(Secret),
+    /// The provider's evidence for one block of a blind query.
+    Block { number: u32 },
+    /// The provider's word that the row at this index matched her blind query.
+    Referral { index: u32 },
+    /// An introduction, with that word.
+    Referred { index: u32, message: String, referral: Vec<u8> },
+}
+
+/// Bytes that are wiped when dropped, and never shown.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Secret(pub Zeroizing<Vec<u8>>);
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Secret(redacted)")
+    }
 }
 
 impl Ask {
     /// Refuses rows that the seal does not have, and more than one reply holds.
     pub fn check_against(&self, round: &SealedRound) -> Result<()> {
         let indexes = match self {
-            Self::Outcome | Self::Replies => return Ok(()),
+            Self::Outcome
+            | Self::Replies
+            | Self::Opening { .. }
+            | Self::Key(_)
+            | Self::Block { .. } => return Ok(()),
             Self::Board { span, size } => return Page::check_span(span, *size),
-            Self::Introduction { index, .. } => std::slice::from_ref(index),
+            Self::Introduction { index, .. }
+            | Self::Referral { index }
+            | Self::Referred { index, .. } => std::slice::from_ref(index),
             Self::Rows { indexes, .. }
             | Self::Results { indexes }
             | Self::AnswerProof { indexes } => indexes,
@@ -65,6 +94,15 @@ impl Ask {
             Self::Board { span, size } => out.u8(5).u64(span.start).u64(span.end).u64(*size),
             Self::Introduction { index, message } => out.u8(6).u32(*index).blob(message.as_bytes()),
             Self::Replies => out.u8(7),
+            Self::Opening { opening, with_transfer } => {
+                out.u8(8).u8((*with_transfer).into()).bytes(&opening.0)
+            }
+            Self::Key(key) => out.u8(9).bytes(&key.0),
+            Self::Block { number } => out.u8(10).u32(*number),
+            Self::Referral { index } => out.u8(11).u32(*index),
+            Self::Referred { index, message, referral } => {
+                out.u8(12).u32(*index).blob(message.as_bytes()).bytes(referral)
+            }
         };
     }
 
@@ -73,6 +111,7 @@ impl Ask {
             let bytes = input.rest();
             Reader::whole(bytes, |input| input.many(bytes.len() / 4, Reader::u32))
         };
+        let secret = |bytes: &[u8]| Secret(bytes.to_vec().into());
         Ok(match input.u8()? {
             1 => Self::Outcome,
             2 => Self::Rows { with_proofs: input.flag()?, indexes: indexes(input)? },
@@ -81,6 +120,15 @@ impl Ask {
             5 => Self::Board { span: input.u64()?..input.u64()?, size: input.u64()? },
             6 => Self::Introduction { index: input.u32()?, message: input.text(MOST_TEXT_BYTES)? },
             7 => Self::Replies,
+            8 => Self::Opening { with_transfer: input.flag()?, opening: secret(input.rest()) },
+            9 => Self::Key(secret(input.take(32)?)),
+            10 => Self::Block { number: input.u32()? },
+            11 => Self::Referral { index: input.u32()? },
+            12 => Self::Referred {
+                index: input.u32()?,
+                message: input.text(MOST_TEXT_BYTES)?,
+                referral: input.rest().to_vec(),
+            },
             _ => return Err(Error::Malformed("the request is of a type unknown to this software")),
         })
     }

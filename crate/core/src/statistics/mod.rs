@@ -20,6 +20,7 @@ pub(crate) const CHECKS: Checks = Checks {
     stepwise: &[],
     closing: &[Check::Addition],
     pinning: Check::SignedSums,
+    claims: &[],
 };
 
 /// Checks the outcome that a buyer was given.

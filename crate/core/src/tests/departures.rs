@@ -16,8 +16,8 @@ use crate::market::AccountId;
 use crate::market::Holder;
 use crate::matching::paired::answer::{Answer, decrypt};
 use crate::matching::paired::evaluation::{Evaluator, verify_results};
-use crate::matching::paired::query::shape;
 use crate::matching::paired::unmasking::Share;
+use crate::matching::shapes::query_shape as shape;
 use crate::sale::request::{Ask, Request};
 
 fn finding(market: &Sandbox, submission: Submission) -> Finding {

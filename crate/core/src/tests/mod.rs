@@ -3,6 +3,7 @@
 mod arithmetic;
 mod audit_fitting;
 mod audit_matching;
+mod blind;
 mod departures;
 mod floors;
 mod masks;

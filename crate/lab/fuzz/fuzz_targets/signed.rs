@@ -11,7 +11,7 @@ use tpdm_core::market::Holder;
 use tpdm_core::market::offer::Service;
 use tpdm_core::primitives::signing::{SigningKey, Tag};
 use tpdm_core::sale::consumer::Consumer;
-use tpdm_core::sale::request::{Ask, Request};
+use tpdm_core::sale::request::{Ask, Request, Secret};
 use tpdm_fuzz::{rng, seed};
 
 /// Where a submission's row begins, and a request's signed part.
@@ -38,6 +38,9 @@ fn seeds(market: &mut Sandbox) -> Vec<Vec<u8>> {
         Ask::Rows { indexes: vec![0, 2], with_proofs: true },
         Ask::Board { span: 0..2, size: 4 },
         Ask::Introduction { index: 1, message: "Hello".into() },
+        Ask::Opening { opening: Secret(vec![0; 72].into()), with_transfer: true },
+        Ask::Key(Secret(vec![0; 32].into())),
+        Ask::Referred { index: 1, message: "Hello".into(), referral: vec![2, 37] },
     ];
     let requests = asks.map(|ask| consumer.request(Holder::Center, None, ask)[SIGNED..].to_vec());
     let submission = market.rows[0].1.to_bytes();

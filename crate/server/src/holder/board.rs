@@ -34,6 +34,7 @@ impl Base {
             self.rounds.clear();
             self.rolls.clear();
             self.queries.clear();
+            self.blind_queries.clear();
         }
         let size = db.board_size().await?;
         drop((db, tree));

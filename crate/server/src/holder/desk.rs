@@ -94,6 +94,9 @@ impl Base {
         let secrets = self.secrets(&round).await?;
         request.ask.check_against(&round)?;
         let hers = match request.query {
+            Some(id) if round.offer().is_blind() => {
+                *self.blind_query(id).await?.ticket() == request.ticket
+            }
             Some(id) => *self.unlocked(id).await?.query().ticket() == request.ticket,
             None => !round.offer().service.takes_queries(),
         };

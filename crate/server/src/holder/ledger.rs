@@ -101,7 +101,7 @@ impl Base {
                 if let (Event::Seal { .. }, Some(seal)) = (event, salvage.seals.get(&round.id())) {
                     db.save_seal(&SealedRound::from_bytes(&round, seal)?).await?;
                 }
-                self.apply(db, &round, run, position, origin).await?;
+                self.apply(db, &round, (run, position), salvage, origin).await?;
             }
             position += run.len() as u64;
         }
@@ -135,8 +135,8 @@ impl Base {
         &self,
         db: &mut Db,
         round: &Round,
-        run: &[Entry],
-        position: u64,
+        (run, position): (&[Entry], u64),
+        salvage: &Salvage,
         origin: Origin,
     ) -> Result<()> {
         let (id, offer) = (round.id(), round.offer());
@@ -195,11 +195,14 @@ impl Base {
             Event::Verdict { query, results, .. } => {
                 let agreed = match db.find_query(query).await?.and_then(|own| own.root) {
                     _ if origin == Origin::OwnPast => true,
-                    Some(own) => own == results,
+                    Some(own) => own == if offer.is_blind() { run[0].leaf() } else { results },
+                    None if !db.has_secrets(id).await? => true,
+                    None if offer.is_blind() => salvage.endorsed.contains(&run[0].leaf()),
                     // Only a holder that has lost the root, or has erased it, takes one on trust.
-                    None => db.is_lost_query(query).await? || !db.has_secrets(id).await?,
+                    None => db.is_lost_query(query).await?,
                 };
                 lawful(agreed, "a verdict on other results than the provider's")?;
+                db.forget_opening(query).await?;
                 lawful(
                     db.mark_answered(id, query).await?,
                     "a second verdict, or one without a charge",

@@ -1,13 +1,15 @@
 //! What center and provider have in common. Each runs its own copy, on its own database and keys.
 
 mod batches;
+mod blind;
 mod board;
 mod desk;
 mod health;
 mod high_water;
 mod ledger;
-mod matching;
 mod memory;
+mod paired;
+mod queue;
 mod recovery;
 pub(crate) mod routes;
 mod statistics;
@@ -35,6 +37,7 @@ pub(crate) use self::desk::{Desk, Visit};
 pub(crate) use self::high_water::HighWater;
 pub(crate) use self::ledger::{MOST_JUNK, require_budget, require_open};
 pub use self::memory::describe_head;
+pub(crate) use self::queue::{Worker, start_working};
 use self::recovery::Salvage;
 pub(crate) use self::recovery::unless_refused;
 use crate::conduct::Conduct;
@@ -85,6 +88,7 @@ pub struct Base {
     rounds: Cache<RoundId, Round>,
     rolls: Cache<RoundId, Arc<Roll>>,
     queries: Cache<QueryId, Arc<UnlockedQuery>>,
+    blind_queries: Cache<QueryId, tpdm_core::matching::blind::Query>,
 }
 
 impl Base {
@@ -114,6 +118,7 @@ impl Base {
             rounds,
             rolls,
             queries,
+            blind_queries: Cache::new(64),
         }
     }
 
@@ -180,6 +185,11 @@ impl Base {
     /// Fetches from the other holder, and verifies, the rows from index `from` on that this one lacks.
     pub(crate) async fn fetch_lacking(&self, round: &Round, from: u32) -> Result<()> {
         let lacking = self.store.read().await?.lacking(round.id(), from).await?;
+        self.fetch(round, &lacking).await
+    }
+
+    /// Fetches, verifies and stores the rows behind ascending listings.
+    pub(crate) async fn fetch(&self, round: &Round, lacking: &[Listing]) -> Result<()> {
         for listings in lacking.chunks(Submission::batch_len(round)) {
             let indexes: Vec<_> = listings.iter().map(|listing| listing.index).collect();
             let body = self
@@ -239,15 +249,20 @@ impl Base {
             return Ok(());
         }
         let mut db = self.store.write().await?;
-        for id in &deleted {
-            db.mark_scrubbed(*id).await?;
+        for (subject, _) in &deleted {
+            db.mark_scrubbed(*subject).await?;
         }
         db.commit().await?;
-        deleted.iter().for_each(|id| tracing::info!(round = %id, "erased"));
+        let rounds = deleted.iter().filter(|(_, is_round)| *is_round);
+        rounds.for_each(|(id, _)| tracing::info!(round = %RoundId(*id), "erased"));
         Ok(())
     }
 }
 
 pub(crate) fn not_ready() -> Error {
     Code::NotReady.because("the result is not ready yet: try again shortly")
+}
+
+pub(crate) fn require_match(matched: bool) -> Result<()> {
+    Code::NotMatched.unless(matched, "you can write only to a contributor who matched this query")
 }

@@ -8,12 +8,13 @@ use std::collections::HashMap;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use tpdm_core::market::RoundId;
 use tpdm_core::market::board::{Checkpoint, PAGE_LEN, Page};
 use tpdm_core::market::entry::{Entry, Event};
 use tpdm_core::market::round::Round;
+use tpdm_core::market::{Holder, QueryId, RoundId};
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::merkle::Head;
+use tpdm_core::primitives::signing::Tag;
 
 use super::ledger::Origin;
 use super::{Base, describe_head};
@@ -23,11 +24,13 @@ use tpdm_native::link::Call;
 /// A server's start waits for this answer.
 const CHECKPOINT_PATIENCE: Duration = Duration::from_secs(10);
 
-/// Rounds and seals from the other holder. They count only with both signatures on them.
+/// Rounds, seals and verdicts from the other holder. They count only with this one's signature on them.
 #[derive(Default)]
 pub(crate) struct Salvage {
     pub rounds: HashMap<RoundId, Round>,
     pub seals: HashMap<RoundId, Vec<u8>>,
+    /// The leaves of blind verdicts.
+    pub endorsed: Vec<Hash>,
 }
 
 /// The reply; none if the other holder refuses for good.
@@ -178,7 +181,7 @@ impl Base {
     pub(crate) async fn salvage(&self, entries: &[Entry]) -> Result<Salvage> {
         let mut salvage = Salvage::default();
         let fetch = async |path: String| unless_refused(self.peer.get(&path)).await;
-        for Entry { round: id, event } in entries {
+        for entry @ Entry { round: id, event } in entries {
             if matches!(event, Event::Open { .. })
                 && !self.store.read().await?.has_draft(*id).await?
             {
@@ -192,9 +195,25 @@ impl Base {
                 salvage
                     .seals
                     .extend(fetch(format!("/v1/rounds/{id}/seal")).await?.map(|seal| (*id, seal)));
+            } else if let Event::Verdict { query, .. } = event
+                && self.has_lost_endorsement(*query, entry).await?
+            {
+                salvage.endorsed.push(entry.leaf());
             }
         }
         Ok(salvage)
+    }
+
+    /// A restored provider cannot work a blind verdict out again without the buyer, who may be gone.
+    async fn has_lost_endorsement(&self, query: QueryId, verdict: &Entry) -> Result<bool> {
+        let stored = self.store.read().await?.find_query(query).await?;
+        if self.role != Holder::Provider || stored.is_some_and(|stored| stored.root.is_some()) {
+            return Ok(false);
+        }
+        let call = self.peer.post(&format!("/v1/peer/queries/{query}/endorsement"));
+        let signature = unless_refused(call).await?.and_then(|reply| reply.try_into().ok());
+        Ok(signature
+            .is_some_and(|own| self.key.public().signed(Tag::Verdict, &verdict.leaf(), &own)))
     }
 
     async fn stored_seal(&self, id: RoundId) -> Result<Option<Vec<u8>>> {

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use tpdm_core::market::RoundId;
 use tpdm_core::market::board::{Checkpoint, Extension, sign_head};
-use tpdm_core::market::entry::Event;
+use tpdm_core::market::entry::{Entry, Event, Listing};
 use tpdm_core::market::round::Proposal;
+use tpdm_core::primitives::merkle::Head;
+use tpdm_core::primitives::signing::Signature;
 
 use super::Provider;
 use crate::store::Draft;
@@ -48,13 +50,37 @@ impl Provider {
         if extension.start() > base.store.read().await?.board_size().await? {
             self.recover().await?;
         }
-        let size = self.follow(&extension).await?;
+        let size = match self.follow(&extension).await {
+            // The center may have lost the entries that it sent last, and can take them back once signed.
+            Err(error) if error.code == Code::BoardRewritten => {
+                self.sign_offered().await.and(Err(error))
+            }
+            followed => followed,
+        }?;
         if size < head.size {
             return Ok(Countersignature { signature: None, size });
         }
+        let own = self.sign(head, extension.signature, &extension.entries).await?;
+        Ok(Countersignature { signature: Some(Hex(own.to_vec())), size })
+    }
+
+    /// Countersigns entries that were stored just before a crash. The center may never send them again.
+    pub(super) async fn sign_offered(&self) -> Result<()> {
+        let mut db = self.base.store.read().await?;
+        let Some((head, signature)) = db.offered().await? else { return Ok(()) };
+        let signed = db.signed_size().await?;
+        let entries = db.entries(signed..head.size).await?;
+        drop(db);
+        let entries =
+            entries.iter().map(|entry| Entry::from_bytes(entry)).collect::<Result<Vec<_>, _>>()?;
+        self.sign(head, signature, &entries).await.map(drop)
+    }
+
+    /// Countersigns a head that the provider's board has, and whose last entries these are.
+    async fn sign(&self, head: Head, centers: Signature, entries: &[Entry]) -> Result<Signature> {
         // A receipt is a promise, so its row must outlast the loss of either holder's database.
-        let mut firsts = HashMap::new();
-        for entry in extension.entries.iter().rev() {
+        let (base, mut firsts) = (&self.base, HashMap::new());
+        for entry in entries.iter().rev() {
             if let Event::Whitelist(listing) = entry.event {
                 firsts.insert(entry.round, listing.index);
             }
@@ -66,14 +92,32 @@ impl Provider {
             return Err(base.behind());
         }
         let own = sign_head(&base.market, &head, &base.key);
-        let checkpoint = Checkpoint::new(&base.market, head, [extension.signature, own])?;
+        let checkpoint = Checkpoint::new(&base.market, head, [centers, own])?;
         let mut db = base.store.write().await?;
         db.save_checkpoint(&checkpoint).await?;
         db.commit().await?;
-        if extension.entries.iter().any(|entry| entry.event == Event::Abort) {
+        if entries.iter().any(|entry| entry.event == Event::Abort) {
             base.scrub().await?;
         }
-        Ok(Countersignature { signature: Some(Hex(own.to_vec())), size })
+        Ok(own)
+    }
+
+    /// Gets appealed rows before their entries are stored, so that no entry outlives the only copy of its row.
+    async fn copy_appealed(&self, entries: &[Entry]) -> Result<()> {
+        let mut appealed = HashMap::<_, Vec<_>>::new();
+        for entry in entries {
+            if let Event::Whitelist(listing @ Listing { appealed: true, .. }) = entry.event {
+                appealed.entry(entry.round).or_default().push(listing);
+            }
+        }
+        for (id, listings) in appealed {
+            if self.base.store.read().await?.has_secrets(id).await? {
+                let copied = self.base.fetch(&self.base.round(id).await?, &listings).await;
+                // A refusal is met again, and logged, when the entries are signed.
+                copied.or_else(|error| if error.is_refusal() { Ok(()) } else { Err(error) })?;
+            }
+        }
+        Ok(())
     }
 
     /// Appends an extension's new entries, unless it starts beyond the board. Returns the board's size.
@@ -92,9 +136,11 @@ impl Provider {
                 return Ok(size);
             }
             let salvage = base.salvage(new).await?;
+            self.copy_appealed(new).await?;
             let mut db = base.store.write().await?;
             if db.board_size().await? == size {
                 base.append_salvaged(&mut db, new, &salvage).await?;
+                db.save_offered(head, &extension.signature).await?;
                 return db.commit().await.map(|()| head.size);
             }
         }

@@ -71,6 +71,8 @@ impl Provider {
             let provider = Arc::clone(&self);
             jobs.start("recover", "", async move { provider.recover().await });
         }
+        let provider = Arc::clone(&self);
+        jobs.start("countersign", "", async move { provider.sign_offered().await });
         let waiting =
             self.base.store.read().await?.rounds_waiting(now() - FORWARD_AFTER_SECONDS).await?;
         for id in waiting {

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use tpdm_core::market::board::Checkpoint;
 use tpdm_core::market::entry::Entry;
-use tpdm_core::primitives::{Hash, merkle};
+use tpdm_core::primitives::Hash;
+use tpdm_core::primitives::merkle::{self, Head};
+use tpdm_core::primitives::signing::Signature;
 
 use super::{Db, params};
 use crate::Result;
@@ -49,6 +51,11 @@ impl Db {
         self.optional("SELECT position FROM board WHERE leaf = $1", params![entry.leaf()]).await
     }
 
+    /// Whether an entry with this leaf hash is on the board.
+    pub async fn has_leaf(&mut self, leaf: Hash) -> Result<bool> {
+        self.one("SELECT COUNT(*) FROM board WHERE leaf = $1", params![leaf]).await
+    }
+
     /// The latest checkpoint that both holders have signed, and its size.
     pub async fn checkpoint(&mut self) -> Result<Option<(u64, Vec<u8>)>> {
         self.optional("SELECT size, message FROM checkpoint ORDER BY size DESC LIMIT 1", params![])
@@ -58,6 +65,20 @@ impl Db {
     /// The number of entries that both holders have signed.
     pub async fn signed_size(&mut self) -> Result<u64> {
         Ok(self.checkpoint().await?.map_or(0, |(size, _)| size))
+    }
+
+    /// Stores the center's signature on the board as it now stands.
+    pub async fn save_offered(&mut self, head: Head, signature: &Signature) -> Result<()> {
+        self.run("DELETE FROM offered", params![]).await?;
+        self.insert("offered", vec![params![head.size, head.root, &signature[..]]]).await.map(drop)
+    }
+
+    /// That head and signature, unless they are countersigned.
+    pub async fn offered(&mut self) -> Result<Option<(Head, Signature)>> {
+        let sql = "SELECT size, root, signature FROM offered \
+                   WHERE size > (SELECT COALESCE(MAX(size), 0) FROM checkpoint)";
+        let offered = self.optional(sql, params![]).await?;
+        Ok(offered.map(|(size, root, signature)| (Head { size, root }, signature)))
     }
 
     /// Stores a checkpoint, unless a later one is stored.

@@ -108,7 +108,9 @@ impl Db {
             Event::Verdict { query, .. } => {
                 self.run("UPDATE charges SET answered = 0 WHERE query = $1", params![query])
                     .await?;
-                self.advance(query, Stage::Answered, Stage::Decrypting).await?;
+                let last =
+                    if self.is_blind(query).await? { Stage::Evaluating } else { Stage::Decrypting };
+                self.advance(query, Stage::Answered, last).await?;
             }
             Event::Blacklist { pseudonym, digest, signature, .. } => {
                 let sql = "DELETE FROM blacklist WHERE round = $1 AND pseudonym = $2 AND digest = $3 AND signature = $4";

@@ -1,6 +1,7 @@
 //! A holder's database. All SQL is here and, but for the queue's, in the subset that SQLite and PostgreSQL share.
 
 mod accounts;
+mod blocks;
 mod board;
 mod copies;
 mod lists;
@@ -20,6 +21,7 @@ use sqlx::{AnyPool, Connection, Executor};
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
 pub use self::accounts::{AccountRecord, Holding};
+pub use self::blocks::CenterBlock;
 pub use self::location::Location;
 pub use self::queries::QueryRecord;
 pub(crate) use self::queue::Chunk;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use tpdm_core::market::Holder;
+use tpdm_core::market::ticket::Ticket;
 use tpdm_core::market::{QueryId, RoundId};
 use tpdm_core::matching::paired::evaluation::RowResult;
 use tpdm_core::matching::paired::query::Query;
@@ -22,9 +23,9 @@ pub struct QueryRecord {
     pub stage: Stage,
     /// The rows that are through that stage.
     pub done: u32,
-    /// The center's share and the provider's.
+    /// The center's share and the provider's; of a blind query, their halves of its key.
     pub shares: [Option<Vec<u8>>; 2],
-    /// The root of its results.
+    /// The root of its results; of a blind query, the leaf of its verdict.
     pub root: Option<Hash>,
     /// Why it failed.
     pub error: Option<Error>,
@@ -37,8 +38,17 @@ fn unknown() -> Error {
 impl Db {
     /// Ties a query to its ticket's serial, unless another query has it.
     pub async fn add_query(&mut self, query: &Query, stage: Stage) -> Result<()> {
-        let (id, serial) = (query.id(), query.ticket().serial());
-        let row = params![id, query.round().id(), serial, query.to_bytes(), stage];
+        self.tie((query.id(), &query.to_bytes()), query.ticket(), stage).await
+    }
+
+    pub(super) async fn tie(
+        &mut self,
+        (id, message): (QueryId, &[u8]),
+        ticket: &Ticket,
+        stage: Stage,
+    ) -> Result<()> {
+        let serial = ticket.serial();
+        let row = params![id, ticket.round(), serial, message, stage];
         self.insert("queries (id, round, serial, message, stage)", vec![row]).await?;
         let tied: QueryId =
             self.one("SELECT id FROM queries WHERE serial = $1", params![serial]).await?;
@@ -69,11 +79,13 @@ impl Db {
         }))
     }
 
-    /// The queries that are neither answered nor failed.
+    /// The queries that are neither answered nor failed, and do not wait for their buyer.
     pub async fn open_queries(&mut self) -> Result<Vec<QueryId>> {
         let stages =
             params![Stage::Received, Stage::Evaluating, Stage::Checking, Stage::Decrypting];
-        self.all("SELECT id FROM queries WHERE stage IN ($1, $2, $3, $4)", stages).await
+        let sql = "SELECT id FROM queries WHERE stage IN ($1, $2, $3, $4) \
+                   AND NOT (stage = $1 AND id IN (SELECT query FROM blind_queries))";
+        self.all(sql, stages).await
     }
 
     /// Stores a holder's share unless one is stored, and returns the one that stands.
@@ -114,8 +126,8 @@ impl Db {
     pub async fn fail_query(&mut self, id: QueryId, error: &Error) -> Result<()> {
         let row = params![Stage::Failed, serde_json::json!(error).to_string(), id, Stage::Answered];
         self.run("UPDATE queries SET stage = $1, error = $2 WHERE id = $3 AND stage <> $4", row)
-            .await
-            .map(drop)
+            .await?;
+        self.forget_opening(id).await
     }
 
     /// Stores the results from index `start` on, and counts as done those that are new.

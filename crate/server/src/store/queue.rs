@@ -10,7 +10,7 @@ use crate::Result;
 /// The database's clock, since those of the workers may differ.
 const NOW: &str = "CAST(EXTRACT(EPOCH FROM now()) AS BIGINT)";
 
-/// A query, and the first row of one of its chunks.
+/// A query, and the first row of one of its chunks or the number of one of its blocks.
 pub(crate) type Chunk = (QueryId, u32);
 
 impl Db {

@@ -6,6 +6,8 @@ use tpdm_core::market::round::Round;
 use tpdm_core::market::seal::SealedRound;
 use zeroize::Zeroizing;
 
+use tpdm_core::primitives::Hash;
+
 use super::{Db, params};
 use crate::{Code, Error, Result};
 use tpdm_core::api::{Phase, RoundStatus};
@@ -22,7 +24,7 @@ pub struct Draft {
 }
 
 const STATUS: &str = "SELECT id, title, service, phase, contributors, queries, closes_at, \
-    CASE WHEN secrets IS NULL AND id NOT IN (SELECT round FROM unscrubbed) THEN 1 ELSE 0 END, \
+    CASE WHEN secrets IS NULL AND id NOT IN (SELECT subject FROM unscrubbed) THEN 1 ELSE 0 END, \
     (SELECT COUNT(*) FROM holds WHERE round = rounds.id) FROM rounds";
 
 type StatusRow = (RoundId, String, Service, Phase, u32, u32, u64, bool, bool);
@@ -200,6 +202,9 @@ impl Db {
             "DELETE FROM drafts WHERE id = $1",
             "DELETE FROM results WHERE query IN (SELECT id FROM queries WHERE round = $1)",
             "DELETE FROM distances WHERE query IN (SELECT id FROM queries WHERE round = $1)",
+            "DELETE FROM blind_queries WHERE query IN (SELECT id FROM queries WHERE round = $1)",
+            "DELETE FROM center_blocks WHERE query IN (SELECT id FROM queries WHERE round = $1)",
+            "DELETE FROM provider_blocks WHERE query IN (SELECT id FROM queries WHERE round = $1)",
             "DELETE FROM queries WHERE round = $1",
             "DELETE FROM submissions WHERE round = $1",
             "DELETE FROM resubmissions WHERE round = $1",
@@ -211,14 +216,17 @@ impl Db {
         self.insert("unscrubbed", vec![params![id]]).await.map(drop)
     }
 
-    /// The rounds whose deleted secrets may still be in the database's log.
-    pub async fn unscrubbed(&mut self) -> Result<Vec<RoundId>> {
-        self.all("SELECT round FROM unscrubbed", params![]).await
+    /// The rounds and queries whose deleted secrets may still be in the database's log, each with
+    /// whether it is a round.
+    pub async fn unscrubbed(&mut self) -> Result<Vec<(Hash, bool)>> {
+        let sql =
+            "SELECT subject, (SELECT COUNT(*) FROM rounds WHERE id = subject) FROM unscrubbed";
+        self.all(sql, params![]).await
     }
 
-    /// Notes that a round's secrets have left the log too.
-    pub async fn mark_scrubbed(&mut self, id: RoundId) -> Result<()> {
-        self.run("DELETE FROM unscrubbed WHERE round = $1", params![id]).await.map(drop)
+    /// Notes that their secrets have left the log too.
+    pub async fn mark_scrubbed(&mut self, subject: Hash) -> Result<()> {
+        self.run("DELETE FROM unscrubbed WHERE subject = $1", params![subject]).await.map(drop)
     }
 
     /// Notes that a round is to be followed by another at `due_at`.

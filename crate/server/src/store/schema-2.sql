@@ -13,8 +13,8 @@ CREATE TABLE forsaken (size BIGINT NOT NULL, last_leaf BLOB NOT NULL, PRIMARY KE
 -- Charged queries whose results this holder may have committed to, and lost.
 CREATE TABLE lost_queries (query BLOB PRIMARY KEY);
 
--- Rounds whose secrets are deleted, and may still be in SQLite's log.
-CREATE TABLE unscrubbed (round BLOB PRIMARY KEY);
+-- Rounds and blind queries whose secrets are deleted, and may still be in SQLite's log.
+CREATE TABLE unscrubbed (subject BLOB PRIMARY KEY);
 
 -- Counts health checks, so that each one really writes.
 CREATE TABLE probes (count BIGINT NOT NULL);
@@ -23,5 +23,23 @@ INSERT INTO probes VALUES (0);
 -- The center's alone: the provider's signature on the sums that it asked to have decrypted.
 CREATE TABLE agreements (round BLOB PRIMARY KEY, message BLOB NOT NULL);
 
--- The provider's alone: chunks for workers, each free to be taken from some second on.
+-- The provider's alone: the center's signature on the last entries taken, which a crash may have kept
+-- it from countersigning.
+CREATE TABLE offered (size BIGINT NOT NULL, root BLOB NOT NULL, signature BLOB NOT NULL);
+
+-- Chunks and blocks for workers, each free to be taken from some second on.
 CREATE TABLE queue (query BLOB NOT NULL, idx BIGINT NOT NULL, free_at BIGINT NOT NULL, PRIMARY KEY (query, idx));
+
+-- A blind query's opening and, at the center, the buyer's `e`: both until the verdict. The provider's
+-- endorsement of that verdict stays.
+CREATE TABLE blind_queries (query BLOB PRIMARY KEY, opening BLOB, from_buyer BLOB, endorsement BLOB);
+-- The center's alone: each block's messages, as far as it has got.
+CREATE TABLE center_blocks (
+  query BLOB NOT NULL, number BIGINT NOT NULL, summary BLOB, part BLOB NOT NULL, shuffle BLOB,
+  marks BLOB, PRIMARY KEY (query, number)
+);
+-- The provider's alone: verified blocks. One is `owed` while a restored center lacks it.
+CREATE TABLE provider_blocks (
+  query BLOB NOT NULL, number BIGINT NOT NULL, owed BIGINT NOT NULL, summary BLOB NOT NULL,
+  matches BLOB NOT NULL, evidence BLOB NOT NULL, PRIMARY KEY (query, number)
+);

@@ -70,7 +70,7 @@ stored_as!(Text(String): Phase, Stage, Service =>
     |name| serde_json::json!(name).as_str().unwrap_or_default().to_owned(),
     |name| serde_json::from_value(name.into()).map_err(damaged));
 stored_as!(Bytes(Vec<u8>): Vec<u8> => |bytes| bytes, Ok);
-stored_as!(Bytes(Vec<u8>): [u8; 32], [u8; 48] => Vec::from, |bytes| bytes.try_into().map_err(damaged));
+stored_as!(Bytes(Vec<u8>): [u8; 32], [u8; 48], [u8; 64] => Vec::from, |bytes| bytes.try_into().map_err(damaged));
 stored_as!(Bytes(Vec<u8>): RoundId, QueryId, AccountId, Pseudonym, Digest, ConsumerTag =>
     |id| id.0.to_vec(), |bytes| bytes.try_into().map(Self).map_err(damaged));
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use tpdm_core::api::{Login, Phase, RoundStatus, Session};
 use tpdm_core::audit::Scope;
+use tpdm_core::market::offer::Disclosure;
 use tpdm_core::market::round::Round;
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_native::market_file::MarketFile;
@@ -137,7 +138,7 @@ pub struct Buying {
     /// Audit every row and rebuild the seal, not just a sample
     #[arg(long)]
     full: bool,
-    /// The number of rows to audit besides the matches
+    /// The number of rows to audit besides the matches; in a blind round, whole blocks that hold as many
     #[arg(long, value_name = "N", default_value_t = USUAL_SAMPLE, conflicts_with = "full")]
     sample: NonZeroU32,
     /// Save the audit, for `tpdm verify`
@@ -199,7 +200,11 @@ fn describe_round((round, status): (Round, RoundStatus)) -> Output {
         ),
         total => format!(
             "It discloses {} to at most {total} queries, {} from each buyer.",
-            json!(offer.disclosure).as_str().unwrap_or_default(),
+            match offer.disclosure {
+                Disclosure::Matches => "matches",
+                Disclosure::Distances => "distances",
+                Disclosure::Blind => "matches, found blind,",
+            },
             offer.budget.per_consumer
         ),
     };

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use tpdm_core::api::{Admitted, Blacklisted, Phase, RoundStatus, TraceOrder, Traced};
 use tpdm_core::market::Holder;
+use tpdm_native::cautions::cautions;
+use tpdm_native::plan::Plan;
 use tpdm_server::pages::Pages;
 use tpdm_table::{Table, write_csv};
 
@@ -145,6 +147,13 @@ fn of_round(round: RoundStatus) -> Output {
     Output::new(json!(round), describe_rounds(&[round]) + aborted)
 }
 
+async fn open(operator: &Operator, plan: &Plan) -> Result<Output> {
+    let mut output = of_round(operator.open(plan).await?);
+    let warnings = cautions(&plan.offer(0)?);
+    warnings.iter().for_each(|warning| output.text += &format!("\nWarning: {warning}\n"));
+    Ok(output.headed(json!({ "warnings": warnings }), ""))
+}
+
 fn of_account(account: Traced) -> Output {
     Output::new(
         json!(account),
@@ -195,7 +204,7 @@ impl Daily {
                 print_notes(table.notes());
                 import(operator, &names, tokens, &out).await
             }
-            Self::Open { file } => operator.open(&read_toml(&file)?).await.map(of_round),
+            Self::Open { file } => open(operator, &read_toml(&file)?).await,
             Self::Close { round, closing } => {
                 let round = find_round(&operator.link, &round, Phase::Open).await?;
                 operator.close_as(round.id, closing).await.map(of_round)

@@ -10,6 +10,7 @@ use tpdm_native::link::Link;
 use tpdm_native::market_file::MarketFile;
 use tpdm_server::node::Node;
 use tpdm_server::pages::{NO_PAGES, Pages};
+use tpdm_server::store::Location;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::prelude::*;
 
@@ -84,6 +85,8 @@ pub enum Command {
         #[command(flatten)]
         logging: Logging,
     },
+    /// Take queries' heavy work from the queue in PostgreSQL. A worker has all its holder's secrets
+    Worker(Logging),
     /// List the rounds
     List,
     /// Copy keys, settings and database into a new folder, while the server runs
@@ -133,7 +136,18 @@ async fn serve(home: Home, listen: Option<SocketAddr>, pages: Pages) -> Result<(
 }
 
 /// Serves or works until the signal comes, then stops gracefully.
-pub async fn run_until(interrupted: impl Future<Output = ()>, node: Node) -> Result<()> {
+async fn work(home: &Home, logging: &Logging) -> Result<Output> {
+    logging.start();
+    let settings = home.settings()?;
+    let message = "workers need PostgreSQL: set `database_url_file` in config.toml";
+    Code::InvalidArgument.unless(matches!(settings.database, Location::Postgres(_)), message)?;
+    let (node, interrupted) = (Node::open(settings).await?, crate::signals::interruption()?);
+    node.work();
+    tracing::info!("working");
+    run_until(interrupted, node).await.map(|()| Output::new(json!({}), ""))
+}
+
+async fn run_until(interrupted: impl Future<Output = ()>, node: Node) -> Result<()> {
     interrupted.await;
     node.stop().await?;
     tracing::info!("stopped");
@@ -205,6 +219,7 @@ impl Command {
                 );
                 Ok(Output::new(json!({ "database": whole }), text))
             }
+            Self::Worker(logging) => work(&folder.open(role)?, &logging).await,
             Self::Resume(resume) => resume.run(&folder.open(role)?).await,
         }
     }

@@ -4,7 +4,6 @@ mod analyst;
 mod center;
 mod contributing;
 mod holder;
-mod provider;
 mod resume;
 mod verify;
 
@@ -13,6 +12,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use serde_json::json;
 
+use tpdm_core::market::Holder;
 use tpdm_server::pages::Pages;
 
 use crate::output::{Output, plain};
@@ -55,7 +55,7 @@ enum Command {
         #[command(flatten)]
         folder: holder::Folder,
         #[command(subcommand)]
-        command: provider::Command,
+        command: holder::Command,
     },
     /// Write the pages into a folder, for any static host
     Pages(holder::Export),
@@ -73,7 +73,9 @@ impl Command {
             Self::Verify(verify) => verify.run(),
             Self::Analyst(command) => command.run().await,
             Self::Center { folder, command } => command.run(&folder, pages).await,
-            Self::Provider { folder, command } => command.run(&folder).await,
+            Self::Provider { folder, command } => {
+                command.run(Holder::Provider, &folder, Pages::default()).await
+            }
             Self::Pages(export) => export.run(pages),
         }
     }

@@ -30,6 +30,8 @@ struct Kept {
     seed: Hex,
     ticket: Hex,
     query: Option<(QueryId, Hex)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    profile: Option<Hex>,
 }
 
 /// A name that gives none of its parts away.
@@ -54,6 +56,8 @@ impl Native {
                 )
             }
             Slot::Verdict(ticket) => opaque("verdict", &[ticket]),
+            Slot::Transfers(ticket) => opaque("transfers", &[ticket]),
+            Slot::Spoiled(profile) => opaque("spoiled", &[&self.market.to_bytes(), profile]),
         }
     }
 }
@@ -97,18 +101,20 @@ impl Host for Native {
 
     async fn load_purchase(&self, slot: Slot<'_>) -> Result<Option<Purchase>> {
         let Some(kept) = self.load(slot).await? else { return Ok(None) };
-        let Kept { seed, ticket, query } =
+        let Kept { seed, ticket, query, profile } =
             serde_json::from_slice(&kept).map_err(Error::internal)?;
         let (round, query) = (
             Ticket::from_bytes(&self.market, &ticket.0)?.round(),
-            query.map(|(id, bytes)| Asked { id, bytes }),
+            query.map(|(id, bytes)| Asked { id, bytes, profile }),
         );
         Ok(Some(Purchase { round, query, ticket, secret: seed, verdict: None }))
     }
 
     async fn store_purchase(&self, slot: Slot<'_>, purchase: &Purchase) -> Result<()> {
         let Purchase { query, ticket, secret, .. } = purchase.clone();
-        let kept = Kept { seed: secret, ticket, query: query.map(|query| (query.id, query.bytes)) };
+        let profile = query.as_ref().and_then(|query| query.profile.clone());
+        let query = query.map(|query| (query.id, query.bytes));
+        let kept = Kept { seed: secret, ticket, query, profile };
         self.store(slot, serde_json::json!(kept).to_string().as_bytes()).await
     }
 

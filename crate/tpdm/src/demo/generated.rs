@@ -1,7 +1,7 @@
 //! The demo's rounds, and made-up people to fill them. No real person's data is here.
 
 use rand::RngExt;
-use tpdm_core::market::offer::{Attribute, Service};
+use tpdm_core::market::offer::{Attribute, Disclosure, Service};
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_native::plan::Plan;
 
@@ -79,6 +79,7 @@ impl Theme {
                 "{asks} This is a demonstration: {generated} of its contributors are generated, not real people."
             ),
             least_contributors: Some(FLOOR),
+            disclosure: if self == Self::Music { Disclosure::Blind } else { Disclosure::default() },
             reward: Some(5),
             budget_per_consumer: (self == Self::Music).then_some(10),
             ..Plan::new(&format!("{title}: {occasion}"), service, &self.attributes())

@@ -35,8 +35,8 @@ pub enum Simulate {
         /// A row matches when its Euclidean distance is below this
         #[arg(long, value_name = "δ", value_parser = positive, allow_hyphen_values = true)]
         threshold: Decimal,
-        /// What the consumer learns of each row
-        #[arg(long, value_parser = ["matches", "distances"], default_value = "matches")]
+        /// What is revealed: `blind` tells the consumer who matches, `matches` also shows the center each row's distance, and `distances` shows the consumer too
+        #[arg(long, value_parser = ["blind", "matches", "distances"], default_value = "blind")]
         disclose: String,
         #[command(flatten)]
         run: Run,
@@ -169,10 +169,10 @@ impl Simulate {
                 data.check_query(&profile)?;
                 let mut script =
                     Script::new(&data, Service::Matching, run, Some((&profile, threshold)))?;
-                script.plan.disclosure = if disclose == "distances" {
-                    Disclosure::Distances
-                } else {
-                    Disclosure::Matches
+                script.plan.disclosure = match disclose.as_str() {
+                    "distances" => Disclosure::Distances,
+                    "blind" if run.scheme == Scheme::Tpdm => Disclosure::Blind,
+                    _ => Disclosure::Matches,
                 };
                 script
             }

@@ -116,6 +116,7 @@ fn report(outcome: &Outcome, claim: Claim) -> Report {
         full: true,
         rows_checked: claim.contributors as usize,
         rows_planned: claim.contributors as usize,
+        blocks: None,
         checks: checks.map(line).into(),
         failure,
         claim: Some(claim),

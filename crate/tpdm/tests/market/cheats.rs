@@ -33,6 +33,28 @@ async fn no_false_result_is_decrypted() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn no_false_shuffle_is_marked() {
+    let scene = Scene::start().await;
+    for cheat in [AlteredSubmission, SkippedRows, InventedResult, HiddenMatch, FalseMatch] {
+        let round = scene.open(&blind_plan()).await;
+        let tokens = scene.fill(&round).await;
+        scene.market.cheats.arrange(&round, cheat, false).await.unwrap();
+        scene.close(&round).await;
+        let refusal = scene.buy(&round, &tokens[0], &near(&[5, 5], 3)).await.err().unwrap();
+        assert!(
+            refusal.code == Code::VerificationFailed
+                && refusal.message.contains("at fault: the provider")
+        );
+        let Some(Event::Query { query, .. }) = scene.events(&round).await.pop() else {
+            panic!("{cheat:?} got a verdict")
+        };
+        let mut center = scene.market.nodes[0].base.store.read().await.unwrap();
+        assert!(center.marked_blocks(query).await.unwrap().is_empty());
+        assert_eq!(center.opening(query).await.unwrap(), [None, None]);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn no_false_sum_is_decrypted() {
     let scene = Scene::start().await;
     for cheat in [AlteredSubmission, DroppedRow, WrongSum] {

@@ -95,7 +95,7 @@ impl Process {
         assert!(set.unwrap().success());
     }
 
-    /// Where each chunk began that this process has set out to evaluate.
+    /// Where each chunk began, or the number of each block, that this process has set out to evaluate.
     pub fn evaluated(&self) -> Vec<u64> {
         let lines = self
             .log()

@@ -61,6 +61,21 @@ fn matches_keep_the_files_row_numbers() {
 }
 
 #[test]
+fn matching_is_blind_unless_told_otherwise_with_the_same_keys_and_checks() {
+    let desk = Desk::with(TABLE);
+    let [blind, paired] = [("", 2), (" --disclose matches", 1)].map(|(flag, version)| {
+        let out = desk
+            .json(&format!("simulate match t.csv --query-row 1 --threshold 3 --record r{flag}"), 0);
+        assert_eq!(std::fs::read(desk.0.path().join("r")).unwrap()[0], version);
+        assert_eq!(desk.json("verify r", 0)["matches"].as_array().unwrap().len(), 2);
+        let checks: Vec<_> =
+            out["checks"].as_array().unwrap().iter().map(|line| line["check"].clone()).collect();
+        json!([out.as_object().unwrap().keys().collect::<Vec<_>>(), checks, out["matches"]])
+    });
+    assert_eq!(blind, paired);
+}
+
+#[test]
 fn a_fit_is_exact_for_the_rounded_values_and_says_its_steps() {
     let desk = Desk::with("t;kWh\n-0,25;1000000,001\n0,75;3000000\n");
     let out = desk.json("simulate fit t.csv", 0);
@@ -107,18 +122,23 @@ fn bad_input_exits_2_and_names_its_cause() {
 #[test]
 fn every_cheat_is_caught_and_its_record_convicts_again() {
     let (desk, matching) = (Desk::with(TABLE), "match t.csv --query-row 1 --threshold 3");
-    for (simulation, cheat, check) in [
-        (matching, "fake-contributor", "signatures"),
-        (matching, "altered-submission", "rows"),
-        (matching, "skipped-rows", "evaluation"),
-        (matching, "invented-result", "evaluation"),
-        (matching, "hidden-match", "answer-proof"),
-        (matching, "false-match", "answer-proof"),
+    let paired = &format!("{matching} --disclose matches");
+    let of_matching = [matching, paired].map(|simulation| {
+        [
+            (simulation, "fake-contributor", "signatures"),
+            (simulation, "altered-submission", "rows"),
+            (simulation, "skipped-rows", "evaluation"),
+            (simulation, "invented-result", "evaluation"),
+            (simulation, "hidden-match", "answer-proof"),
+            (simulation, "false-match", "answer-proof"),
+        ]
+    });
+    for (simulation, cheat, check) in of_matching.concat().into_iter().chain([
         ("fit t.csv", "fake-contributor", "signatures"),
         ("fit t.csv", "altered-submission", "rows"),
         ("fit t.csv", "dropped-row", "addition"),
         ("fit t.csv", "wrong-sum", "addition"),
-    ] {
+    ]) {
         for line in [&format!("simulate {simulation} --cheat {cheat} --record r"), "verify r"] {
             assert_eq!(
                 pick(&desk.json(line, 1), &["verified", "failed_check"]),

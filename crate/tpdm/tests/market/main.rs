@@ -3,6 +3,9 @@
 
 mod accountability;
 mod backups;
+mod blind;
+mod blind_faults;
+mod blind_secrecy;
 mod cheats;
 mod cluster;
 mod command_line;
@@ -20,3 +23,4 @@ mod routes;
 mod scene;
 mod stored;
 mod storm;
+mod tap;

@@ -116,6 +116,7 @@ fn the_same_tests_pass_on_postgresql() {
     let server = Postgres::start();
     let modules = [
         "accountability::",
+        "blind::",
         "cheats::",
         "distrust::",
         "lifecycle::",

@@ -362,3 +362,22 @@ async fn a_restored_center_revokes_again_and_counts_nobody_twice() {
     assert_eq!(code(insist(async || users.credential(&round, &cheat).await).await), Code::Revoked);
     assert_eq!(code(users.credential(&round, &enrol().await).await), Code::AlreadyContributed);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn entries_that_a_crash_kept_from_being_countersigned_outlast_the_centers_restore() {
+    let cluster = Cluster::unlimited();
+    let (users, servers) = (&cluster.other_device(), cluster.serve_both().await);
+    let round = users.open(&real_plan()).await;
+    let (tokens, backup) =
+        (users.operator.enrol_generated(2).await.unwrap(), cluster.back_up(Center).await);
+    let before = users.client.provider.get("/v1/board/checkpoint").bytes().await.unwrap();
+    users.submit(&round, &users.sign(&round, &tokens[0], &[1, 1]).await).await.unwrap();
+    drop(servers);
+    let unsigned = format!("UPDATE checkpoint SET size = 1, message = x'{}'", hex::encode(before));
+    tamper(cluster.folder(Provider), &unsigned).await;
+    cluster.lose(Center, Loss::Restore, &backup).await;
+
+    let _servers = cluster.serve_both().await;
+    let receipt = insist(async || users.contribute(&round, &tokens[1], &[2, 2]).await).await;
+    assert_eq!(receipt.unwrap().listing.index, 1);
+}

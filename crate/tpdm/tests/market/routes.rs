@@ -87,6 +87,7 @@ async fn every_route_turns_away_strangers_and_each_wrong_role() {
                 ("{digest}", digest.to_string()),
                 ("{index}", "0".into()),
                 ("{start}", "0".into()),
+                ("{block}", "0".into()),
             ];
             let mut path =
                 fills.iter().fold(pattern.clone(), |path, (name, value)| path.replace(name, value));

@@ -16,7 +16,7 @@ use tpdm_core::contribution::submission::Submission;
 use tpdm_core::market::Holder;
 use tpdm_core::market::board::Page;
 use tpdm_core::market::entry::Event;
-use tpdm_core::market::offer::Service;
+use tpdm_core::market::offer::{Disclosure, Service};
 use tpdm_core::market::round::Round;
 use tpdm_core::matching::paired::query::Query;
 use tpdm_core::primitives::decimal::Decimal;
@@ -32,6 +32,10 @@ pub const PROFILES: [[i64; 2]; 4] = [[5, 5], [6, 3], [0, 10], [8, 5]];
 pub fn plan(service: Service) -> Plan {
     let attributes = tpdm_core::dishonest::offer(service, &[10, 10]).attributes;
     Plan { least_contributors: Some(2), reward: Some(7), ..Plan::new("Test", service, &attributes) }
+}
+
+pub fn blind_plan() -> Plan {
+    Plan { disclosure: Disclosure::Blind, ..plan(Service::Matching) }
 }
 
 pub fn decimals(values: &[i64]) -> Vec<Decimal> {

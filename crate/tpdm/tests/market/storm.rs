@@ -10,10 +10,11 @@ use rand::{RngExt, SeedableRng, rngs::StdRng};
 use tempfile::TempDir;
 use tpdm::client::Order;
 use tpdm_core::api::Code;
-use tpdm_core::api::Phase;
+use tpdm_core::api::{Phase, RoundStatus};
 use tpdm_core::market::Holder::{self, Center, Provider};
 use tpdm_core::market::board::Checkpoint;
 use tpdm_core::market::entry::{Event, Listing};
+use tpdm_core::market::offer::Disclosure;
 use tpdm_core::market::offer::Service::{Fitting, Matching};
 use tpdm_core::market::round::Round;
 use tpdm_core::matching::paired::query::Query;
@@ -61,6 +62,7 @@ impl Storm<'_> {
                 if tokio::time::timeout(gap, calm.changed()).await.is_ok() {
                     return;
                 }
+                self.resume_if_held_again().await;
                 let holder = Holder::BOTH[self.rng.random_range(0..2)];
                 if self.rng.random_bool(0.5) {
                     self.back_up(holder).await;
@@ -122,6 +124,15 @@ impl Storm<'_> {
         self.tally.accepted_losses += u64::from(accepted);
     }
 
+    /// A late copy of a call from before a restore can show a resumed center that it had signed more.
+    async fn resume_if_held_again(&mut self) {
+        let rounds =
+            self.cluster.users.client.center.get("/v1/rounds").parse::<Vec<RoundStatus>>().await;
+        if rounds.is_ok_and(|rounds| rounds.iter().any(|round| round.held)) {
+            self.resume(Center).await;
+        }
+    }
+
     /// For a while, every write fails that reaches past some point in the database's log.
     async fn fill_disk(&mut self, holder: Holder) {
         let log = self.cluster.folder(holder).join("tpdm.sqlite-wal").metadata();
@@ -168,14 +179,14 @@ impl Storm<'_> {
             assert!(users.client.is_sealed(round, *listing).await.unwrap());
         }
         let spare = match plan.service {
-            Matching => {
+            Matching if plan.disclosure != Disclosure::Blind => {
                 Some(users.query(round, &users.consumer(round, &tokens[3]).await.unwrap()).await)
             }
             _ => None,
         };
-        match spare {
-            Some(_) => self.buy_matches(round, &tokens, &receipts).await,
-            None => self.buy_fit(round, &tokens[0], &receipts).await,
+        match plan.service {
+            Matching => self.buy_matches(round, &tokens, &receipts).await,
+            _ => self.buy_fit(round, &tokens[0], &receipts).await,
         }
         assert_eq!(users.account(&tokens[0]).await.credits, 7);
         // Both holders' boards extend everything that either device has ever been shown.
@@ -297,7 +308,7 @@ async fn nothing_is_lost_or_released_twice() {
     let (mut rng, mut tally) = (StdRng::seed_from_u64(seed), Tally::default());
     while tally.kills.iter().sum::<u64>() < setting("TPDM_KILLS", 15)
         || tally.kills.contains(&0)
-        || [tally.full_disks, tally.restores, tally.rewinds, tally.rounds / 2].contains(&0)
+        || [tally.full_disks, tally.restores, tally.rewinds, tally.rounds / 3].contains(&0)
     {
         let relays = [free_address(), free_address()];
         let cluster =
@@ -308,6 +319,7 @@ async fn nothing_is_lost_or_released_twice() {
         }
         let plan = match tally.rounds % 3 {
             1 => Plan { least_contributors: Some(10), ..plan(Fitting) },
+            2 => Plan { budget_total: Some(2), disclosure: Disclosure::Blind, ..real_plan() },
             _ => Plan { budget_total: Some(2), ..real_plan() },
         };
         let (servers, backups) = (cluster.serve_both().await, Default::default());

@@ -8,15 +8,15 @@ use crate::market::board::Excerpt;
 use crate::market::entry::{Entry, Event};
 use crate::market::offer::Disclosure;
 use crate::market::round::RoundSecrets;
+use crate::matching::read_excerpt;
+use crate::matching::shapes::{answer_shape, answer_values, flags};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::dlog::logarithms;
 use crate::primitives::group::{Element, G2, Gt, Scalar};
 use crate::primitives::linear_proof::{LinearProof, Relation};
-use crate::primitives::value_proof::{
-    Batch, Cover, Part, Polynomial, Shape, Statement, ValueProof,
-};
+use crate::primitives::value_proof::{Batch, Cover, Part, Shape, Statement, ValueProof};
 use crate::primitives::{Hash, transcript::Transcript};
-use crate::{Check, Error, Party, Result, Rng};
+use crate::{Check, Party, Result, Rng};
 
 const ROWS_PER_PROOF: usize = 32;
 
@@ -45,9 +45,7 @@ impl Answer {
     fn write(&self, out: &mut Writer) {
         match self {
             Self::Distances(distances) => _ = out.indexes(distances),
-            Self::Matches(matches) => matches.chunks(8).for_each(|bits| {
-                out.u8(bits.iter().rfold(0, |byte, bit| byte << 1 | u8::from(*bit)));
-            }),
+            Self::Matches(matches) => _ = out.bits(matches),
         }
     }
 
@@ -56,13 +54,7 @@ impl Answer {
         if query.round().offer().disclosure == Disclosure::Distances {
             return input.many(count, Reader::u32).map(Self::Distances);
         }
-        let bytes = input.take(count.div_ceil(8))?;
-        let mut bits: Vec<_> =
-            (0..8 * bytes.len()).map(|at| bytes[at / 8] >> (at % 8) & 1 == 1).collect();
-        if bits.drain(count..).any(|bit| bit) {
-            return Err(Error::Malformed("the answer names a row that does not exist"));
-        }
-        Ok(Self::Matches(bits))
+        input.bits(count).map(Self::Matches)
     }
 }
 
@@ -80,8 +72,8 @@ impl Verdict {
     pub fn new(query: UnlockedQuery, results: Hash, salt: [u8; 32], distances: &[u32]) -> Self {
         let bound = query.query().bound();
         let answer = match query.query().round().offer().disclosure {
-            Disclosure::Matches => Answer::Matches(distances.iter().map(|d| *d < bound).collect()),
             Disclosure::Distances => Answer::Distances(distances.to_vec()),
+            _ => Answer::Matches(distances.iter().map(|d| *d < bound).collect()),
         };
         Self { query, results, salt, answer }
     }
@@ -110,11 +102,7 @@ impl Verdict {
     /// Reads an outcome, and checks it against the board and both shares against the query.
     pub(crate) fn from_outcome(query: Query, bytes: &[u8]) -> Result<(Self, Excerpt)> {
         let (verdict, excerpt) = decode(Kind::Outcome, bytes, |input| {
-            let excerpt = Excerpt::read(input, query.round().market(), 5)?;
-            let posted = excerpt.entries[..3] == query.round().entries();
-            Check::Board.require(posted, Party::Both, "the board shows another round or seal")?;
-            let hers = excerpt.entries[3] == query.entry();
-            Check::Query.require(hers, Party::Both, "the answer is to another query")?;
+            let excerpt = read_excerpt(input, query.round(), &query.entry())?;
             let (results, salt, answer) =
                 (input.array()?, input.array()?, Answer::read(input, &query)?);
             let query = UnlockedQuery::read_shares(input, query)?;
@@ -156,9 +144,7 @@ impl Verdict {
                 return Ok(encode(Kind::AnswerProof, |out| proof.write(out)));
             }
         };
-        let bound = self.query.query().bound();
-        let values: Vec<_> =
-            distances.iter().map(|d| u64::from(d.checked_sub(bound).unwrap_or(*d))).collect();
+        let values = answer_values(self.query.query().bound(), distances);
         Ok(encode(Kind::AnswerProof, |out| {
             for (claim, values) in claims.iter().zip(values.chunks(ROWS_PER_PROOF)) {
                 claim.statement().prove(values, &y, Cover::Uniform, rng).write(out);
@@ -206,7 +192,6 @@ impl Verdict {
         Relation::same_logarithm(transcript, self.center_key(), z - Gt::base().times(total), m)
     }
 
-    /// A match is `v` in `0..τ−1`; any other row is `τ + v` with `v` in `0..Dmax−τ`.
     fn range_claims(
         &self,
         all: &[bool],
@@ -214,22 +199,13 @@ impl Verdict {
         results: &[RowResult],
     ) -> Result<Vec<Claim>> {
         let query = self.query.query();
-        let (bound, largest) = (query.bound(), query.round().terms().largest_distance()?);
         let claim = |(indexes, results): (&[u32], &[RowResult])| {
-            let matches: Vec<_> =
-                indexes.iter().map(|index| u8::from(all[*index as usize])).collect();
-            let mut shape = Shape { ranges: Vec::new(), polynomials: Vec::new() };
-            for (value, matched) in matches.iter().enumerate() {
-                let (low, high) = if *matched == 1 { (0, bound - 1) } else { (bound, largest) };
-                let detail = "a row is said not to match a query that every row matches";
-                Check::AnswerProof.require(low <= high, Party::Center, detail)?;
-                shape.ranges.push((high - low).into());
-                shape.polynomials.push(Polynomial::Linear { value, factor: 1, offset: low.into() });
-            }
+            let matches: Vec<_> = indexes.iter().map(|index| all[*index as usize]).collect();
+            let shape = answer_shape(query.round(), query.bound(), &matches)?;
             let transcript = self.query.transcript("matches", &self.results, indexes);
             let (m, z) = results.iter().map(|result| (result.m, result.z)).unzip();
             Ok(Claim {
-                transcript: transcript.with("claims", &matches),
+                transcript: transcript.with("claims", &flags(&matches)),
                 shape,
                 key: self.center_key(),
                 m,

@@ -24,6 +24,7 @@ pub(crate) const CHECKS: Checks = Checks {
     stepwise: &[Check::Results, Check::Evaluation, Check::AnswerProof],
     closing: &[],
     pinning: Check::Answer,
+    claims: &[],
 };
 
 /// Checks a buyer's own query, and the outcome that she was given for it.
@@ -42,7 +43,7 @@ impl Goods for Verdict {
         self.entry().to_bytes()
     }
 
-    fn asks(&self, indexes: &[u32]) -> Vec<(Holder, Ask)> {
+    fn asks(&self, _: Option<u32>, indexes: &[u32]) -> Vec<(Holder, Ask)> {
         vec![
             (Holder::Provider, Ask::Results { indexes: indexes.to_vec() }),
             (Holder::Center, Ask::AnswerProof { indexes: indexes.to_vec() }),
@@ -51,6 +52,7 @@ impl Goods for Verdict {
 
     fn examine(
         &self,
+        _: Option<u32>,
         (indexes, rows): (&[u32], &[Row]),
         replies: &Replies,
         rng: &mut Rng,

@@ -1,15 +1,16 @@
 //! The encrypted query: `w_j = −2·v_j` and `c = Σv_j²`, each as `(T, B) = (t·H, t·Y + value·H)`.
 
 use crate::market::QueryId;
-use crate::market::entry::{Entry, Event};
+use crate::market::entry::Entry;
 use crate::market::round::Round;
 use crate::market::seal::SealedRound;
 use crate::market::terms::Values;
 use crate::market::ticket::Ticket;
+use crate::matching::shapes::{check_query, query_shape};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::group::{Element, G2, Scalar, mask, random_secrets};
 use crate::primitives::signing::{Signature, SigningKey, Tag};
-use crate::primitives::value_proof::{Cover, Part, Polynomial, Shape, Statement, ValueProof};
+use crate::primitives::value_proof::{Cover, Part, Shape, Statement, ValueProof};
 use crate::sale::consumer::Consumer;
 use crate::{Check, Party, Result, Rng};
 
@@ -30,13 +31,6 @@ struct Body {
     bound: u32,
     t: Vec<G2>,
     b: Vec<G2>,
-}
-
-pub(crate) fn shape(round: &Round) -> Shape {
-    let ranges = round.terms().shape.ranges.clone();
-    let weights =
-        (0..ranges.len()).map(|value| Polynomial::Linear { value, factor: -2, offset: 0 });
-    Shape { polynomials: weights.chain([Polynomial::SumOfSquares]).collect(), ranges }
 }
 
 impl Body {
@@ -84,7 +78,7 @@ impl Query {
         let pairs = plaintexts.iter().zip(&*randomness).zip(&t);
         let b = pairs.map(|((value, rho), t)| mask(*value, *rho, t, round_key)).collect::<Vec<_>>();
         let body = Body { ticket: ticket.clone(), bound, t, b: G2::from_sums(&b) };
-        let shape = shape(round);
+        let shape = query_shape(round);
         let statement = body.statement(round, &shape, &round_key);
         let proof = statement.prove(values, &randomness, Cover::Level, rng);
         let id = body.id(round, &proof);
@@ -101,7 +95,10 @@ impl Query {
 
     /// Reads a query and checks both signatures, the bound and the proof.
     pub fn from_bytes(round: &SealedRound, bytes: &[u8], rng: &mut Rng) -> Result<Self> {
-        let (largest, shape) = (round.terms().largest_distance()?, shape(round));
+        round.terms().largest_distance()?;
+        let detail = "a blind round takes only blind queries";
+        Check::Query.require(!round.offer().is_blind(), Party::Consumer, detail)?;
+        let shape = query_shape(round);
         let count = shape.polynomials.len();
         let (body, proof, signature) = decode(Kind::Query, bytes, |input| {
             let body = Body {
@@ -112,14 +109,9 @@ impl Query {
             };
             Ok((body, ValueProof::read(input, &shape)?, input.array()?))
         })?;
-        let require = |holds, detail| Check::Query.require(holds, Party::Consumer, detail);
-        require(body.ticket.round == round.id(), "the ticket is for another round")?;
-        require((1..=largest + 1).contains(&body.bound), "the query's bound is out of range")?;
         let id = body.id(round, &proof);
-        let signed = body.ticket.key.signed(Tag::Query, &id.0, &signature);
-        require(signed, "the query is not signed with its ticket's key")?;
-        let proved = body.statement(round, &shape, &round.query_key()).holds(&proof, rng);
-        require(proved, "the query does not hold a profile within the round's ranges")?;
+        let proved = || body.statement(round, &shape, &round.query_key()).holds(&proof, rng);
+        check_query(round, (&body.ticket, body.bound), (id, &signature), proved)?;
         Ok(Self { round: round.clone(), id, body, proof, signature })
     }
 
@@ -145,8 +137,7 @@ impl Query {
 
     /// The entry that charges it to the budget.
     pub fn entry(&self) -> Entry {
-        let Ticket { serial, tag, .. } = self.body.ticket;
-        Entry { round: self.round.id(), event: Event::Query { query: self.id, serial, tag } }
+        Entry::charge(&self.body.ticket, self.id)
     }
 
     /// For `T` and for `B`: the points of slots `1 … β+1`, and the point of `c`.
@@ -162,7 +153,7 @@ impl Query {
 impl Consumer {
     /// Encrypts a profile. `bound` comes from the round's terms. A ticket pays for one query.
     pub fn query(&self, round: &SealedRound, profile: &Values, bound: u32, rng: &mut Rng) -> Query {
-        let plaintexts = shape(round).plaintexts(&profile.0);
+        let plaintexts = query_shape(round).plaintexts(&profile.0);
         Query::new(round, (&self.ticket, &self.key), (&profile.0, &plaintexts), bound, rng)
     }
 }

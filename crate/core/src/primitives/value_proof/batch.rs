@@ -1,47 +1,12 @@
 //! Verifies many value proofs at once, with a private weight for each equation of each proof.
 
-use std::collections::HashMap;
-
 use ark_ff::{AdditiveGroup, Field};
 
-use super::{Challenges, Statement, ValueProof, generators};
+use super::{Challenges, Statement, ValueProof};
 use crate::Rng;
+use crate::primitives::generators::COMMITMENT;
 use crate::primitives::group::{Element, G1, Scalar, random_weight};
-
-/// A weighted sum that must come to the identity.
-struct Terms<E> {
-    elements: Vec<E>,
-    scalars: Vec<Scalar>,
-    /// Where the elements stand that many proofs may have in common.
-    common: HashMap<E, usize>,
-}
-
-impl<E: Element> Terms<E> {
-    fn new() -> Self {
-        Self { elements: Vec::new(), scalars: Vec::new(), common: HashMap::new() }
-    }
-
-    fn add(&mut self, element: E, scalar: Scalar) {
-        self.elements.push(element);
-        self.scalars.push(scalar);
-    }
-
-    fn add_common(&mut self, element: E, scalar: Scalar) {
-        let next = self.elements.len();
-        match *self.common.entry(element).or_insert(next) {
-            at if at == next => self.add(element, scalar),
-            at => self.scalars[at] += scalar,
-        }
-    }
-
-    fn add_folded(&mut self, (elements, weights): (&[E], &[Scalar]), factor: Scalar) {
-        elements.iter().zip(weights).for_each(|(e, weight)| self.add(*e, factor * weight));
-    }
-
-    fn vanish(&self) -> bool {
-        E::combine(&self.elements, &self.scalars) == E::identity()
-    }
-}
+use crate::primitives::weighted_sum::Terms;
 
 /// The three equations of any number of proofs, whose elements are all in their subgroups.
 pub(crate) struct Batch<K, M> {
@@ -97,7 +62,7 @@ impl<K: Element, M: Element> Batch<K, M> {
 
     #[must_use]
     pub fn holds(mut self) -> bool {
-        let generators = generators(self.generator_scalars.len());
+        let generators = COMMITMENT.at_least(self.generator_scalars.len());
         self.commitments.add_folded((&generators, &self.generator_scalars), Scalar::ONE);
         self.commitments.vanish() && self.randomness.vanish() && self.masked.vanish()
     }

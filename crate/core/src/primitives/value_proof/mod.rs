@@ -17,36 +17,22 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, Mutex, PoisonError};
-
 use ark_ff::{AdditiveGroup, Field};
 use zeroize::Zeroizing;
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::shape::{Polynomial, Shape};
 use super::codec::{Reader, Writer};
-use super::group::{Element, G1, Scalar, hash_to_g1};
+use super::generators::COMMITMENT;
+use super::group::{Element, G1, Scalar};
 use super::random_bytes;
 use super::transcript::Transcript;
 use crate::{Result, Rng};
 
-const GENERATOR_TAG: &[u8] = b"TPDM-v1-generator_BLS12381G1_XMD:SHA-256_SSWU_RO_";
-
-/// At least `count` of the generators `G_0, G_1, …`, each hashed once per process.
-fn generators(count: usize) -> Arc<Vec<G1>> {
-    static KNOWN: Mutex<Option<Arc<Vec<G1>>>> = Mutex::new(None);
-    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = known.get_or_insert_default();
-    for index in known.len()..count {
-        Arc::make_mut(known).push(hash_to_g1(GENERATOR_TAG, &(index as u32).to_be_bytes()));
-    }
-    Arc::clone(known)
-}
-
 /// `Com(values; blind) = blind·G_0 + Σ values[i]·G_{i+1}`.
 fn commit(values: &[Scalar], blind: Scalar) -> G1 {
     let scalars = Zeroizing::new([&[blind], values].concat());
-    G1::combine(&generators(scalars.len())[..scalars.len()], &scalars)
+    G1::combine(&COMMITMENT.at_least(scalars.len())[..scalars.len()], &scalars)
 }
 
 /// What keeps a prover's time from showing how many of her bits are set. Either way
@@ -55,7 +41,7 @@ fn commit(values: &[Scalar], blind: Scalar) -> G1 {
 pub(crate) enum Cover {
     /// `m` is the uniform `n`. It is for a proof that others can ask for, and time, at will.
     Uniform,
-    /// Each `m` is 1, so that every bit costs one addition. That spares a browser a long sum.
+    /// Each `m` is 1, so that every bit costs one addition. That spares a long sum.
     Level,
 }
 
@@ -123,7 +109,17 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
         cover: Cover,
         rng: &mut Rng,
     ) -> ValueProof<K, M> {
-        self.prove_bits(&self.shape.bits(values), rho, cover, rng)
+        self.prove_bits(&self.shape.bits(values), rho, cover, &random_bytes::<32>(rng))
+    }
+
+    /// The same proof whenever it is of the same statement, with the same `seed`.
+    pub fn prove_repeatably(
+        &self,
+        values: &[u64],
+        rho: &[Scalar],
+        seed: &[u8],
+    ) -> ValueProof<K, M> {
+        self.prove_bits(&self.shape.bits(values), rho, Cover::Level, seed)
     }
 
     fn prove_bits(
@@ -131,10 +127,10 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
         bits: &[Scalar],
         rho: &[Scalar],
         cover: Cover,
-        rng: &mut Rng,
+        fresh: &[u8],
     ) -> ValueProof<K, M> {
         let (absorbed, secrets) = (self.absorbed(), Zeroizing::new([bits, rho].concat()));
-        let nonces = absorbed.clone().nonces(&secrets, &random_bytes::<32>(rng), bits.len() + 4);
+        let nonces = absorbed.clone().nonces(&secrets, fresh, bits.len() + 4);
         let (masks, blinds) = nonces.split_at(bits.len());
         let (k, k_mask, rhos) = (blinds[0], blinds[1], [blinds[2], blinds[3]]);
         let masked_bits = |xi: Scalar| bits.iter().zip(masks).map(|(b, n)| xi * b + n).collect();

@@ -58,6 +58,15 @@ impl Shape {
         self.ranges.iter().copied().map(bit_count).sum()
     }
 
+    /// For each bit, the value that it belongs to and its weight there.
+    pub fn bit_weights(&self) -> impl Iterator<Item = (usize, u64)> {
+        let ranges = self.ranges.iter().enumerate().filter(|(_, range)| **range > 0);
+        ranges.flat_map(|(value, range)| {
+            let weights = (0..range.ilog2()).map(|bit| 1 << bit).chain([last_weight(*range)]);
+            weights.map(move |weight| (value, weight))
+        })
+    }
+
     /// What the ciphertexts hold for these values.
     pub fn plaintexts(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
         let values = Zeroizing::new(values.iter().copied().map(Scalar::from).collect::<Vec<_>>());
@@ -65,7 +74,7 @@ impl Shape {
     }
 
     /// The values' bits. Those of a value out of range add up to something else.
-    pub(super) fn bits(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
+    pub fn bits(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
         let mut bits = Zeroizing::new(Vec::with_capacity(self.bit_count()));
         // Looked up, since a conversion takes a short cut for zero.
         let scalar = |bit: u64| [Scalar::ZERO, Scalar::ONE][bit as usize];

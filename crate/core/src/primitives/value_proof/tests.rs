@@ -63,8 +63,7 @@ fn accepts_exactly_the_values_in_range() {
 fn refuses_a_bit_that_is_not_a_bit() {
     let case = Case::new(10, [50, 2500]);
     let bits = [50, 0, 0, 0].map(Scalar::from);
-    let rng = &mut StdRng::seed_from_u64(1);
-    assert!(!case.accepts(&case.statement().prove_bits(&bits, &[RHO.into()], Cover::Level, rng)));
+    assert!(!case.accepts(&case.statement().prove_bits(&bits, &[RHO.into()], Cover::Level, &[])));
 }
 
 #[test]

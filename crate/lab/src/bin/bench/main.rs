@@ -1,7 +1,8 @@
-//! The native half of `make bench`. Each of its two parts prints its figures as JSON.
+//! The native half of `make bench`. Each of its parts prints its figures as JSON.
 //!
-//! `protocol` also leaves in the folder what the browser's half works on.
+//! `protocol` and `blind` also leave in the folder what the browser's half works on.
 
+mod blind;
 mod protocol;
 mod servers;
 mod unit;
@@ -14,10 +15,17 @@ fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let figures = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["protocol", rows, folder] => protocol::measure(rows.parse()?, Path::new(folder))?,
-        ["servers", rows, cores, binary] => tokio::runtime::Runtime::new()?
-            .block_on(servers::measure(rows.parse()?, cores.parse()?, Path::new(binary)))?,
+        ["blind", rows, folder] => blind::measure(rows.parse()?, Path::new(folder))?,
+        ["servers", rows, cores, disclosure, binary] => {
+            let disclosure = serde_json::from_value(disclosure.into())?;
+            let measured =
+                servers::measure((rows.parse()?, disclosure), cores.parse()?, Path::new(binary));
+            tokio::runtime::Runtime::new()?.block_on(measured)?
+        }
         _ => {
-            return Err("usage: tpdm-bench protocol ROWS FOLDER | servers ROWS CORES BINARY".into());
+            let parts =
+                "protocol ROWS FOLDER | blind ROWS FOLDER | servers ROWS CORES DISCLOSURE BINARY";
+            return Err(format!("usage: tpdm-bench {parts}").into());
         }
     };
     println!("{figures}");

@@ -36,7 +36,7 @@ use crate::unit::Meter;
 const BATCH: usize = 1000;
 /// The servers' own.
 const CHUNK: usize = 512;
-const AUDITED_ROWS: usize = 475;
+pub const AUDITED_ROWS: usize = 475;
 const HOUSEHOLDS: usize = 12_083;
 /// Adding a row up costs the same whatever is in it, so the fit repeats this many.
 const DISTINCT_HOUSEHOLDS: usize = 500;
@@ -74,11 +74,9 @@ pub fn sign_all(
 }
 
 /// A sealed round that holds the rows, repeated up to `count`.
-fn sealed(service: Service, ranges: &[i64], rows: &[Vec<i64>], count: usize) -> Result<Sandbox> {
-    let mut market = Sandbox::open(
-        Offer { most_contributors: count as u32, ..offer(service, ranges) },
-        Box::new(rand::rng()),
-    );
+pub fn sealed(offer: Offer, rows: &[Vec<i64>], count: usize) -> Result<Sandbox> {
+    let mut market =
+        Sandbox::open(Offer { most_contributors: count as u32, ..offer }, Box::new(rand::rng()));
     let rows: Vec<_> = rows.iter().map(|row| (AccountId(rand::random()), row)).collect();
     let submissions = sign_all(&market.center, &market.round, &rows)?;
     for (submission, index) in submissions.iter().cycle().take(count).zip(0..) {
@@ -102,7 +100,7 @@ fn received(round: &Round, batch: &[Vec<u8>]) -> Vec<Submission> {
         .collect()
 }
 
-fn stored(round: &Round, chunk: &[Vec<u8>]) -> Vec<Row> {
+pub fn stored(round: &Round, chunk: &[Vec<u8>]) -> Vec<Row> {
     chunk.iter().map(|bytes| Row::from_stored(round, bytes).expect("it was made here")).collect()
 }
 
@@ -172,7 +170,7 @@ fn fit() -> Result<f64> {
     let household =
         |_| (0..8).map(|_| ((-25.0 * rng.random::<f64>().ln()) as i64).min(1000)).collect();
     let households: Vec<Vec<_>> = (0..DISTINCT_HOUSEHOLDS).map(household).collect();
-    let mut market = sealed(Service::Fitting, &[1000; 8], &households, HOUSEHOLDS)?;
+    let mut market = sealed(offer(Service::Fitting, &[1000; 8]), &households, HOUSEHOLDS)?;
     let (round, mut meter) = (market.round.clone(), Meter::default());
     let distinct: Vec<_> = market.rows[..DISTINCT_HOUSEHOLDS]
         .iter()
@@ -200,7 +198,7 @@ fn fit() -> Result<f64> {
 
 pub fn measure(count: usize, folder: &Path) -> Result<Value> {
     let ratings = ratings(count);
-    let mut market = sealed(Service::Matching, &[10; 10], &ratings, count)?;
+    let mut market = sealed(offer(Service::Matching, &[10; 10]), &ratings, count)?;
     let round = market.round.clone();
     let wire: Vec<_> = market.rows.iter().map(|(_, submission)| submission.to_bytes()).collect();
 

@@ -14,7 +14,7 @@ use tpdm_core::center::Center;
 use tpdm_core::contribution::submission::Submission;
 use tpdm_core::dishonest::offer;
 use tpdm_core::market::Holder;
-use tpdm_core::market::offer::Service;
+use tpdm_core::market::offer::{Disclosure, Service};
 use tpdm_core::market::round::Round;
 use tpdm_native::plan::Plan;
 use tpdm_server::node::Node;
@@ -113,7 +113,11 @@ fn init(folder: &Path, role: Holder) -> Result<Home> {
     Ok(home)
 }
 
-pub async fn measure(count: usize, cores: usize, binary: &Path) -> Result<Value> {
+pub async fn measure(
+    (count, disclosure): (usize, Disclosure),
+    cores: usize,
+    binary: &Path,
+) -> Result<Value> {
     let folder = tempfile::tempdir()?;
     let (center, provider) =
         (init(folder.path(), Holder::Center)?, init(folder.path(), Holder::Provider)?);
@@ -128,7 +132,12 @@ pub async fn measure(count: usize, cores: usize, binary: &Path) -> Result<Value>
     let plan =
         Plan::new("Benchmark", Service::Matching, &offer(Service::Matching, &[10; 10]).attributes);
     let round = client
-        .round(operator.open(&Plan { most_contributors: Some(count as u32), ..plan }).await?.id)
+        .round(
+            operator
+                .open(&Plan { most_contributors: Some(count as u32), disclosure, ..plan })
+                .await?
+                .id,
+        )
         .await?;
     let buyer = operator.enrol_generated(1).await?.concat();
     drop(servers);
@@ -172,6 +181,7 @@ pub async fn measure(count: usize, cores: usize, binary: &Path) -> Result<Value>
     Ok(json!({
         "rows": count,
         "cores": cores,
+        "disclosure": disclosure,
         "intake": intake,
         "query": query,
         "peak_megabytes": [servers[0].peak_megabytes()?, servers[1].peak_megabytes()?],

@@ -1,34 +1,43 @@
 //! The paper's handshake: the center relays one message to a row that matched, and one reply.
 
+use tpdm_core::api::Introduction;
+use tpdm_core::market::ticket::Ticket;
 use tpdm_core::market::{AccountId, QueryId};
-use tpdm_core::matching::paired::answer::Verdict;
-use tpdm_core::matching::paired::query::Query;
 
 use crate::center::Center;
 use crate::center::buyers::require_buyer;
+use crate::holder::require_match;
 use crate::{Code, Result};
 use tpdm_native::support::require_text;
 
+/// A buyer's message to one row.
+pub(super) struct Letter<'a> {
+    pub index: u32,
+    pub message: &'a str,
+    /// Whether the row is known to have matched.
+    pub matched: bool,
+}
+
 impl Center {
+    /// Relays a letter, if the rows then written to are `plausible`. Returns the query's introductions.
     pub(super) async fn introduce(
         &self,
-        query: &Query,
-        verdict: &Verdict,
-        index: u32,
-        message: &str,
-    ) -> Result<()> {
+        (ticket, query): (&Ticket, QueryId),
+        Letter { index, message, matched }: Letter<'_>,
+        plausible: impl FnOnce(&[Introduction]) -> bool,
+    ) -> Result<Vec<u8>> {
         require_text("the message", message)?;
-        let matched = verdict.matches().binary_search(&index).is_ok();
-        Code::NotMatched
-            .unless(matched, "you can write only to a contributor who matched this query")?;
-        let buyer = self.buyer(query.ticket()).await?;
-        let (round, mut db) = (query.round().id(), self.base.store.write().await?);
+        require_match(matched)?;
+        let buyer = self.buyer(ticket).await?;
+        let mut db = self.base.store.write().await?;
         require_buyer(&mut db, buyer).await?;
-        db.add_introduction(round, query.id(), index, message).await?;
-        let sent = db.introductions_from(query.id()).await?;
+        db.add_introduction(ticket.round(), query, index, message).await?;
+        let sent = db.introductions_from(query).await?;
+        require_match(plausible(&sent))?;
         let same = sent.iter().any(|sent| sent.index == index && sent.message == message);
         Code::Conflict.unless(same, "you have already written to this contributor")?;
-        db.commit().await
+        db.commit().await?;
+        self.replies(query).await
     }
 
     /// A query's introductions, as JSON.

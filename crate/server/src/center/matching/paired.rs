@@ -1,4 +1,4 @@
-//! The center's part in a query: charge, share, fold check, answer, and proof of the answer.
+//! The center's part in a paired query: charge, share, fold check, answer, and proof of the answer.
 //!
 //! The provider drives it, one idempotent call for each bounded piece of work.
 
@@ -11,8 +11,8 @@ use tpdm_core::matching::paired::unmasking::Share;
 use tpdm_core::sale::request::Ask;
 use tpdm_native::support::compute;
 
+use super::introductions::Letter;
 use crate::center::Center;
-use crate::center::buyers::require_buyer;
 use crate::holder::{Visit, chunk_at, not_ready};
 use crate::{Code, Result};
 
@@ -24,27 +24,13 @@ pub(in crate::center) struct Answer {
 
 impl Center {
     /// Charges a query and logs it, then gives the center's share. The same query again is free.
-    pub(super) async fn charge(&self, round: RoundId, message: Vec<u8>) -> Result<Vec<u8>> {
-        let query = self.base.verify_query(round, message).await?;
-        let (base, entry) = (&self.base, query.entry());
+    pub(super) async fn charge_paired(&self, round: RoundId, message: Vec<u8>) -> Result<Vec<u8>> {
+        let (base, query) = (&self.base, self.base.verify_query(round, message).await?);
         let buyer = self.buyer(query.ticket()).await?;
         let mut db = base.store.write().await?;
         db.add_query(&query, Stage::Evaluating).await?;
-        let charged = db.position_of(&entry).await?;
-        if charged.is_none() {
-            base.require_not_held(&mut db, round).await?;
-            require_buyer(&mut db, buyer).await?;
-            base.append(&mut db, std::slice::from_ref(&entry)).await?;
-        }
-        let signed = db.signed_size().await?;
-        db.commit().await?;
-        // The provider may need this very share before it can countersign what has followed.
-        if charged.is_none_or(|position| position >= signed) {
-            self.publish().await.map_err(|error| Code::Unavailable.because(error.message))?;
-        }
-        base.vouch_for(&entry).await?;
-
-        let earlier = if charged.is_some() { base.earlier_share(&query).await? } else { None };
+        let was_charged = self.charge(db, &query.entry(), buyer).await?;
+        let earlier = if was_charged { base.earlier_share(&query).await? } else { None };
         let share = match earlier {
             Some(share) => share,
             None => base.make_share(&query).await?,
@@ -162,7 +148,7 @@ impl Center {
     }
 
     /// An answer is released only once its verdict is countersigned.
-    pub(super) async fn sell_matches(self: Arc<Self>, visit: Visit) -> Result<Option<Vec<u8>>> {
+    pub(super) async fn sell_paired(&self, visit: Visit) -> Result<Option<Vec<u8>>> {
         let Visit { request, round, secrets } = visit;
         let Some(id) = request.query else { return Ok(None) };
         let (answer, query) = (self.answer(id).await?, self.base.unlocked(id).await?);
@@ -181,11 +167,12 @@ impl Center {
                 .await
             }
             Ask::Introduction { index, message } => {
-                self.introduce(query.query(), &answer.verdict, index, &message).await?;
-                self.replies(id).await
+                let matched = answer.verdict.matches().binary_search(&index).is_ok();
+                let letter = Letter { index, message: &message, matched };
+                self.introduce((query.query().ticket(), id), letter, |_| true).await
             }
             Ask::Replies => self.replies(id).await,
-            Ask::Rows { .. } | Ask::Results { .. } | Ask::Board { .. } => return Ok(None),
+            _ => return Ok(None),
         };
         reply.map(Some)
     }

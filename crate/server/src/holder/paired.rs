@@ -1,4 +1,4 @@
-//! What both holders do with a query: verify it, make or find their shares, and read its results.
+//! What both holders do with a paired query: verify it, make or find their shares, and read its results.
 
 use std::sync::Arc;
 

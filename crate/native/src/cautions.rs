@@ -1,0 +1,73 @@
+//! What an operator should know of a round's terms, although they are valid.
+
+use tpdm_core::market::offer::{Disclosure, Offer};
+
+/// Each is a sentence or two, with what to do about it.
+pub fn cautions(offer: &Offer) -> Vec<String> {
+    if !offer.service.takes_queries() {
+        return Vec::new();
+    }
+    let (budget, attributes, mut cautions) =
+        (offer.budget, offer.attributes.len() as u32, Vec::new());
+    if !offer.is_blind() {
+        cautions.push(format!(
+            "In this round the center sees each named contributor's distance from every query, and \
+             keeps it: about {} queries give their profiles away. To avoid that, open the round with \
+             `disclosure = \"blind\"`, which needs a current npm package or command.",
+            attributes + 2
+        ));
+    }
+    let possible = offer.attributes.iter().map(|attribute| ((attribute.range() + 1) as f64).log2());
+    let bits = (possible.sum::<f64>().ceil() as u32).max(1);
+    if offer.disclosure == Disclosure::Distances && budget.total >= attributes {
+        cautions.push(format!(
+            "`budget_total` is {}, and as few as {attributes} distance queries let buyers recover every \
+             profile. Lower it, or disclose less.",
+            budget.total
+        ));
+    } else if budget.per_consumer >= bits {
+        cautions.push(format!(
+            "`budget_per_consumer` is {}, and as few as {bits} answers of yes or no let one buyer \
+             recover a profile. Lower it, or ask more.",
+            budget.per_consumer
+        ));
+    }
+    cautions
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::Plan;
+
+    fn cautions(keys: &str) -> Vec<String> {
+        let attributes =
+            "attributes = [{ name = 'a', min = 0, max = 10 }, { name = 'b', min = 0, max = 10 }]";
+        let plan: Plan = toml::from_str(&format!("title = 't'\n{keys}\n{attributes}")).unwrap();
+        super::cautions(&plan.offer(0).unwrap())
+    }
+
+    #[test]
+    fn each_caution_comes_exactly_when_it_is_due() {
+        let blind = "service = 'matching'\ndisclosure = 'blind'";
+        let distances = "service = 'matching'\ndisclosure = 'distances'";
+        for (keys, expected) in [
+            ("service = 'fitting'".into(), &[][..]),
+            (blind.into(), &[]),
+            (format!("{blind}\nbudget_per_consumer = 6"), &[]),
+            (format!("{blind}\nbudget_per_consumer = 7"), &["as few as 7 answers"]),
+            ("service = 'matching'".into(), &["disclosure = \"blind\""]),
+            (distances.into(), &["the center sees"]),
+            (
+                format!("{distances}\nbudget_total = 50"),
+                &["the center sees", "as few as 2 distance"],
+            ),
+        ] {
+            let given = cautions(&keys);
+            assert_eq!(given.len(), expected.len(), "{keys}: {given:?}");
+            assert!(
+                given.iter().zip(expected).all(|(text, part)| text.contains(part)),
+                "{given:?}"
+            );
+        }
+    }
+}
