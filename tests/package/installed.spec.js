@@ -189,6 +189,10 @@ test("a provider that never answers is given up on, even after the garbage is co
   expect(await run("node --expose-gc stalled.js")).toBe("true\n");
 });
 
+/** Where a request about a query has its ask: behind header, signature, holder, ticket and query. */
+const ASK_OF_A_QUERY = 2 + 64 + 1 + 192 + 33;
+const ROWS = 2;
+
 test("a purchase is pinned before the first request for evidence, and held to that result", async () => {
   const [items, file] = [new Map(), `${new URL(demo.url).href}market.json`];
   const storage = { getItem: (key) => items.get(key), setItem: (key, value) => items.set(key, value) };
@@ -201,7 +205,8 @@ test("a purchase is pinned before the first request for evidence, and held to th
 
   let pinnedByThen;
   globalThis.fetch = async (url, options) => {
-    if (url !== `${market.file.provider.url}/v1/requests`) return send(url, options);
+    const isRequest = url === `${market.file.provider.url}/v1/requests`;
+    if (!isRequest || new Uint8Array(options.body)[ASK_OF_A_QUERY] !== ROWS) return send(url, options);
     pinnedByThen ??= order(3).then(({ verdict }) => verdict);
     throw new Error("a feigned outage");
   };

@@ -2,38 +2,18 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { Operator, tpdm } from "../browser/support/operator.js";
 import { startDemo } from "../support/demo.js";
-import { many, runs } from "./verifier/bytes.js";
-
-/** The receipts of more would overflow the buffer for a command's output. */
-const ROWS_PER_COMMAND = 256;
-
-async function tokens(operator, count) {
-  const roster = await operator.write("csv", ["name", ...many(count, (at) => `person-${at}`)].join("\n"));
-  const out = operator.newPath("csv");
-  await operator.center("import", roster, "--tokens", "--out", out);
-  const lines = (await readFile(out, "utf8")).trim().split("\n").slice(1);
-  return lines.map((line) => line.split(",")[1]);
-}
 
 async function buy(operator, values) {
-  const client = (...args) =>
-    tpdm(...args, "--market", operator.marketFile, "--state", operator.newPath("state"));
-  const [buyer, ...people] = await tokens(operator, values.length + 1);
-  const round = await operator.open({ disclosure: "blind", attributes: [{ name: "Tea", min: 0, max: 1 }] });
-  const lines = people.map((token, at) => `${token},${values[at]}`);
-  for (const run of runs(lines, ROWS_PER_COMMAND))
-    await client(
-      "contribute",
-      round.id,
-      "--file",
-      await operator.write("csv", ["token,Tea", ...run].join("\n")),
-    );
-  await operator.close(round);
-
-  const [token, record] = ["token", "tpdm"].map((ending) => operator.newPath(ending));
-  await writeFile(token, buyer, { mode: 0o600 });
+  const attributes = [{ name: "Tea", min: 0, max: 1 }];
+  const round = await operator.sealed({
+    disclosure: "blind",
+    attributes,
+    rows: values.map((value) => [value]),
+  });
+  const [token, record, state] = ["token", "tpdm", "state"].map((ending) => operator.newPath(ending));
+  await writeFile(token, (await operator.enrol(1))[0], { mode: 0o600 });
   const order = ["--query", "1", "--threshold", "1", "--token-file", token, "--record", record];
-  const report = await client("query", round.id, ...order);
+  const report = await tpdm("query", round.id, ...order, "--market", operator.marketFile, "--state", state);
   // The command numbers rows from 1.
   return { matches: report.matches.map((row) => row - 1), record: await readFile(record) };
 }

@@ -69,8 +69,12 @@ export class Operator {
     return (await this.center("list")).rounds.find(({ id }) => id === round.id);
   }
 
-  async #contribute(round, attributes, rows) {
-    const [names, out] = [rows.map(() => `generated-${randomUUID()}`), this.newPath("csv")];
+  /** The tokens of new accounts. */
+  async enrol(count) {
+    const [names, out] = [
+      Array.from({ length: count }, () => `generated-${randomUUID()}`),
+      this.newPath("csv"),
+    ];
     await this.center(
       "import",
       await this.write("csv", ["name", ...names].join("\n")),
@@ -78,11 +82,15 @@ export class Operator {
       "--out",
       out,
     );
-    const tokens = (await readFile(out, "utf8"))
+    return (await readFile(out, "utf8"))
       .trim()
       .split("\n")
       .slice(1)
       .map((line) => line.split(",")[1]);
+  }
+
+  async #contribute(round, attributes, rows) {
+    const tokens = await this.enrol(rows.length);
     const header = ["token", ...attributes.map(({ name }) => `"${name.replaceAll('"', '""')}"`)];
     const table = [header, ...rows.map((row, at) => [tokens[at], ...row])].map((cells) => cells.join(","));
     const file = await this.write("csv", table.join("\n"));
