@@ -2,33 +2,60 @@
 //! an addition takes six multiplications in place of eleven.
 
 use ark_ec::AffineRepr;
-use ark_ff::{AdditiveGroup, Field, PrimeField, Zero, batch_inversion};
+use ark_ff::{AdditiveGroup, Field, PrimeField};
 use zeroize::Zeroizing;
 
 use crate::element::{Throw, thrown};
 use crate::multiply::{sparse_digits, split, used};
 use crate::{Element, Fq, G1, Scalar};
 
-/// The denominator of the slope through two points; zero where no slope is needed.
-fn run(a: &G1, b: &G1) -> Fq {
-    if a.is_zero() || b.is_zero() {
-        Fq::ZERO
-    } else if a.x == b.x {
-        a.y + b.y
+/// `==` calls `memcmp`, which took a twentieth of an addition's time.
+#[inline(always)]
+fn same(a: &Fq, b: &Fq) -> bool {
+    (0..6).fold(0, |differing, at| differing | (a.0.0[at] ^ b.0.0[at])) == 0
+}
+
+/// The identity is stored as `(0, 0)`, and no point of this curve has `y = 0`.
+#[inline(always)]
+fn is_identity(point: &G1) -> bool {
+    same(&point.y, &Fq::ZERO)
+}
+
+/// The denominator of the slope through two points; none where no slope is needed.
+fn run(a: &G1, b: &G1) -> Option<Fq> {
+    if is_identity(a) || is_identity(b) {
+        None
+    } else if same(&a.x, &b.x) {
+        same(&a.y, &b.y).then(|| a.y.double())
     } else {
-        b.x - a.x
+        Some(b.x - a.x)
     }
 }
 
-fn sum(a: &G1, b: &G1, inverse_run: &Fq) -> G1 {
-    if inverse_run.is_zero() {
-        return match (a.is_zero(), b.is_zero()) {
+/// Inverts them all at the price of one inversion, and three multiplications each.
+fn invert_all(runs: &mut [Option<Fq>]) {
+    let (mut products, mut product) = (Vec::with_capacity(runs.len()), Fq::ONE);
+    for run in runs.iter().flatten() {
+        products.push(product);
+        product *= run;
+    }
+    let mut inverse = product.inverse().expect("no run is zero");
+    for (run, mut before) in runs.iter_mut().flatten().rev().zip(products.into_iter().rev()) {
+        before *= &inverse;
+        inverse *= &*run;
+        *run = before;
+    }
+}
+
+fn sum(a: &G1, b: &G1, inverse_run: &Option<Fq>) -> G1 {
+    let Some(inverse_run) = inverse_run else {
+        return match (is_identity(a), is_identity(b)) {
             (true, _) => *b,
             (_, true) => *a,
             _ => G1::zero(),
         };
-    }
-    let mut slope = if a.x == b.x {
+    };
+    let mut slope = if same(&a.x, &b.x) {
         let square = a.x.square();
         square.double() + square
     } else {
@@ -43,7 +70,7 @@ fn sum(a: &G1, b: &G1, inverse_run: &Fq) -> G1 {
 pub fn add_each(sums: &mut [G1], terms: &[G1]) {
     assert_eq!(sums.len(), terms.len());
     let mut runs: Vec<_> = sums.iter().zip(terms).map(|(a, b)| run(a, b)).collect();
-    batch_inversion(&mut runs);
+    invert_all(&mut runs);
     for ((a, b), inverse) in sums.iter_mut().zip(terms).zip(&runs) {
         *a = sum(a, b, inverse);
     }
@@ -69,7 +96,7 @@ pub(crate) fn fill_buckets(elements: &[G1], throws: &[Throw], count: usize) -> V
         }
         let mut runs: Vec<_> =
             pairs.iter().map(|at| run(&points[*at], &points[at + stride])).collect();
-        batch_inversion(&mut runs);
+        invert_all(&mut runs);
         for (at, inverse) in pairs.drain(..).zip(&runs) {
             points[at] = sum(&points[at], &points[at + stride], inverse);
         }
@@ -112,8 +139,8 @@ pub fn combine_each(columns: &[&[G1]], scalars: &[Scalar]) -> Vec<G1> {
     }
     let mut sums = vec![G1::zero(); columns.first().map_or(0, |column| column.len())];
     for entries in additions.iter().rev().skip_while(|entries| entries.is_empty()) {
-        let same = sums.clone();
-        add_each(&mut sums, &same);
+        let copy = sums.clone();
+        add_each(&mut sums, &copy);
         for (table, subtract) in entries {
             if *subtract {
                 add_each(&mut sums, &tables[*table].iter().map(|p| -*p).collect::<Vec<_>>());

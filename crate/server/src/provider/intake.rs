@@ -21,6 +21,9 @@ const MOST_WAITING_BYTES: usize = 32 << 20;
 /// Once a round's resubmit list is this long, everything is traced to the end at once.
 const MOST_RESUBMISSIONS: usize = 10_000;
 
+/// Up to this many that wait together stay one batch, since smaller ones cost more per submission.
+const LEAST_SHARE: usize = 400;
+
 /// A receipt, or why there is none.
 type Answer = Result<Vec<u8>>;
 
@@ -40,9 +43,20 @@ pub(super) struct Inbox {
 impl Inbox {
     pub fn new() -> Self {
         let room = Arc::new(Semaphore::new(MOST_WAITING_BYTES));
-        // Even on one core, a batch is verified here while another is with the center.
-        let turns = Semaphore::new(cores().max(2));
-        Self { waiting: Mutex::default(), room, turns }
+        Self { waiting: Mutex::default(), room, turns: Semaphore::new(Self::turns()) }
+    }
+
+    /// Even on one core, a batch is verified here while another is with the center.
+    fn turns() -> usize {
+        cores().max(2)
+    }
+
+    /// A turn's share of all that is unanswered. Senders come back together, so one batch that took
+    /// nearly all of them would stay that large, and leave the other cores idle.
+    fn batch_len(&self, round: &Round) -> usize {
+        let unanswered =
+            (MOST_WAITING_BYTES - self.room.available_permits()) / Submission::encoded_len(round);
+        unanswered.div_ceil(Self::turns()).max(LEAST_SHARE).min(Submission::batch_len(round))
     }
 
     /// Returns whether the letters are the first that wait for their round.
@@ -96,7 +110,7 @@ impl Provider {
     fn collect(self: Arc<Self>, round: Round) {
         self.jobs.clone().spawn(async move {
             let _turn = self.inbox.turns.acquire().await;
-            let (letters, more) = self.inbox.take(round.id(), Submission::batch_len(&round));
+            let (letters, more) = self.inbox.take(round.id(), self.inbox.batch_len(&round));
             if more {
                 Arc::clone(&self).collect(round.clone());
             }
