@@ -7,6 +7,8 @@ MODULES := node_modules/.package-lock.json
 WASM := js/wasm/tpdm_bg.wasm
 PACKAGE := js/dist/index.js
 PAGES := www/dist/index.html
+# Says that the module was built for the demo, and has not been through wasm-opt.
+UNSHRUNK := target/wasm/unshrunk
 # Version 1 of every format.
 RELEASED := ced3ca5
 export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/tpdm/bin:$(PATH)
@@ -27,7 +29,9 @@ build:
 library:
 	cargo build --release --locked -p tpdm --lib
 
-demo: build
+# Shrinking the module takes half a minute, and a download over loopback gains nothing from it.
+demo:
+	@$(MAKE) --no-print-directory build FOR_DEMO=1
 	target/release/tpdm demo
 
 package: $(PACKAGE)
@@ -102,7 +106,16 @@ else
 	scripts/with-wasm cargo build --locked --profile wasm --target wasm32-unknown-unknown -p tpdm-wasm
 	cargo run --locked --profile tool -p tpdm-bindgen -- target/wasm/wasm32-unknown-unknown/wasm/tpdm_wasm.wasm js/wasm
 endif
+ifdef FOR_DEMO
+	touch $(UNSHRUNK)
+else
 	$(BIN)/wasm-opt -Oz --zero-filled-memory --low-memory-unused --strip-debug --strip-producers $@ -o $@
+	rm -f $(UNSHRUNK)
+
+ifneq ($(wildcard $(UNSHRUNK)),)
+.PHONY: $(WASM)
+endif
+endif
 
 $(PACKAGE): $(WASM) $(call sources,js/src) $(MODULES)
 	rm -rf js/dist
