@@ -28,7 +28,7 @@ export const matching: ServiceView<Verified & Matches> = {
       ...(round.disclosure === "blind"
         ? [
             "The center sees the distances from each query only after the provider has shuffled them, so not which is yours. If a buyer writes to you, the center knows that you matched.",
-            `A center that bought many queries itself could link them: about ${count(round.attributes.length + 14)} would name most profiles. It is trusted not to, and every query is on the board.`,
+            "A center that bought many queries itself could link them: two dozen can name most profiles of ten values. It is trusted not to, and every query is on the board.",
             "The provider learns which pseudonyms matched.",
           ]
         : [
@@ -63,7 +63,7 @@ export const matching: ServiceView<Verified & Matches> = {
       "It trusts that the provider or the center checked that all values are in range, and sealed everyone who was admitted.";
     if (blocks)
       return {
-        checked: `that every match is a sealed contribution behind one of the center's marks, and every proof in ${count(blocks.audited)} of ${counted(blocks.total, "block")} of contributions${blocks.audited < blocks.total ? atRandom.replace(" ", ", ") : ""}`,
+        checked: `that every match is a sealed contribution behind one of the center's marks, and every proof in ${count(blocks.audited)} of ${counted(blocks.total, "block")}${blocks.audited < blocks.total ? atRandom : ""}`,
         odds: blockOdds(blocks, isRecord),
         trusts,
       };

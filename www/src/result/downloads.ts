@@ -48,6 +48,7 @@ export function downloadsCard(result: Audited, round: string): HTMLElement {
         "The record holds the result and all the evidence. Anyone that you give it to can ",
         h("a", { href: "verify.html" }, "verify it again"),
         ".",
+        result.blocks && " From it, the center could tell who matched and what you asked.",
       ),
   );
 }
