@@ -57,6 +57,7 @@ pub fn matching(page: &mut Page, measured: &Measurements) {
         then the printed outcome verification or our sampled audit. The printed one also needs the
         center's secret key for each row, which is counted under the center's load.",
     );
+    page.text("Ours is paired matching on this whole page. [Performance](performance.md) has blind matching.");
     page.chart(Chart {
         file: "matching",
         title: "Profile matching: time for each contributor".into(),
