@@ -35,6 +35,7 @@ const halves = {
       [ROWS, 1, "matches"],
       [ROWS, 2, "matches"],
       [10 * ROWS, 2, "matches"],
+      [ROWS, 1, "blind"],
       [ROWS, 2, "blind"],
       [10 * ROWS, 2, "blind"],
     ];
@@ -86,7 +87,7 @@ if (figures.match) {
   );
 }
 if (figures.servers) {
-  const [one, two, large, blind, largeBlind] = figures.servers;
+  const [one, two, large, blindOnOne, blind, largeBlind] = figures.servers;
   for (const work of ["intake", "query"]) {
     line(`${work}: two cores against one`, one[work].seconds / two[work].seconds, "times", "≥", 1.7);
     line(`${work}: both servers, per row of 10,000`, two[work].pairings_per_row, "P");
@@ -98,6 +99,13 @@ if (figures.servers) {
       1.2,
     );
   }
+  line(
+    "blind query: two cores against one",
+    blindOnOne.query.seconds / blind.query.seconds,
+    "times",
+    "≥",
+    1.7,
+  );
   const cost = ({ query }) => query.pairings_per_row;
   line("blind query: both servers, against a paired one", cost(blind) / cost(two), "times", "≤", 0.45);
   line(
