@@ -9,6 +9,9 @@ PACKAGE := js/dist/index.js
 PAGES := www/dist/index.html
 # Says that the module was built for the demo, and has not been through wasm-opt.
 UNSHRUNK := target/wasm/unshrunk
+# Small functions that stand beside their like compress a tenth better than large ones.
+SHRINK := -Oz --one-caller-inline-max-function-size 20 --skip-pass=merge-similar-functions --reorder-functions-by-name \
+	--zero-filled-memory --low-memory-unused --strip-debug --strip-producers
 # Version 1 of every format.
 RELEASED := ced3ca5
 export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/tpdm/bin:$(PATH)
@@ -109,7 +112,7 @@ endif
 ifdef FOR_DEMO
 	touch $(UNSHRUNK)
 else
-	$(BIN)/wasm-opt -Oz --zero-filled-memory --low-memory-unused --strip-debug --strip-producers $@ -o $@
+	$(BIN)/wasm-opt $(SHRINK) $@ -o $@
 	rm -f $(UNSHRUNK)
 
 ifneq ($(wildcard $(UNSHRUNK)),)

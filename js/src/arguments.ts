@@ -65,3 +65,22 @@ export function numbers(name: string, values: unknown): string[] {
   demand(Array.isArray(values), `\`${name}\` must be an array with one value per attribute`);
   return Array.from(values, (value, at) => number(`${name}[${String(at)}]`, value));
 }
+
+/** The answers, and their questions' names in the same order. */
+export function answers(given: unknown): [answers: (string | string[] | null)[], names: string[]] {
+  demand(
+    Object.prototype.toString.call(given) === "[object Object]",
+    "`answers` must be an object with an answer under each question's name",
+  );
+  const entries = Object.entries(given as object) as [string, unknown][];
+  const one = (name: string, answer: unknown): string => {
+    const valid = typeof answer === "string" || Number.isFinite(answer);
+    demand(valid, `the answer to “${name}” must be a label, a list of labels, a number or null`);
+    return String(answer);
+  };
+  const read = ([name, answer]: [string, unknown]): string | string[] | null => {
+    if (answer === null) return null;
+    return Array.isArray(answer) ? Array.from(answer, (label) => one(name, label)) : one(name, answer);
+  };
+  return [entries.map(read), entries.map(([name]) => name)];
+}

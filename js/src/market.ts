@@ -20,6 +20,11 @@ export interface Contribution extends InRound {
   values: readonly T.Value[];
 }
 
+export interface Answering extends InRound {
+  /** By question name; an optional one may be left out. They never leave this device unencrypted. */
+  answers: Readonly<Record<string, T.Answer>>;
+}
+
 export interface Query extends InRound {
   /** One value per attribute. */
   profile: readonly T.Value[];
@@ -199,7 +204,7 @@ export class Market {
       this.#context,
       calling(options),
       "call",
-      "/v1/rounds",
+      "/v1/rounds?version=2",
       undefined,
       undefined,
       true,
@@ -213,7 +218,7 @@ export class Market {
     return { id, ...(await run(this.#context, calling(options), "terms", id)) };
   }
 
-  /** What a value of the attribute at that position (from 0) would be submitted as. */
+  /** What a number for the attribute or question at that position (from 0) would be submitted as. */
   async preview(round: T.RoundRef, attribute: number, value: T.Value): Promise<string> {
     const args = [check.integer("attribute", attribute, 0), check.number("value", value)] as const;
     return run(this.#context, {}, "preview", check.roundId(round), ...args);
@@ -239,22 +244,24 @@ export class Market {
 
   // Contributing.
 
-  /** Encrypts, proves, signs and delivers values, and returns the verified receipt: `sign`, then `deliver`. */
-  async contribute(contribution: Contribution): Promise<T.Receipt & T.Signing> {
+  /** Encrypts, proves, signs and delivers values or answers, and returns the verified receipt: `sign`, then `deliver`. */
+  async contribute(contribution: Contribution | Answering): Promise<T.Receipt & T.Signing> {
     const submission = await this.sign(contribution);
     return { ...(await this.deliver(submission, contribution)), signedEarlier: submission.signedEarlier };
   }
 
   /** Makes and stores the account's one submission to a round. If there is one already, it returns that. */
-  async sign(contribution: Contribution): Promise<T.Submission & T.Signing> {
+  async sign(contribution: Contribution | Answering): Promise<T.Submission & T.Signing> {
     const who = inRound(contribution);
-    return run(
-      this.#context,
-      calling(contribution),
-      "sign",
-      ...who,
-      check.numbers("values", contribution.values),
+    const { values, answers } = contribution as Partial<Contribution & Answering>;
+    check.demand(
+      Array.isArray(values) || answers !== undefined,
+      "give `values`, an array with one value per attribute, or `answers` by question name",
     );
+    const given = values
+      ? ([check.numbers("values", values)] as [string[], undefined?])
+      : check.answers(answers);
+    return run(this.#context, calling(contribution), "sign", ...who, given[0], given[1]);
   }
 
   /** The submission that `sign` has stored for this account and round, if any. */
@@ -295,7 +302,7 @@ export class Market {
     return (await this.audit(await this.orderMatches(query), query)) as T.Audited<T.Matches>;
   }
 
-  /** Buys a round's mean and covariance, and audits them: `orderFit`, then `audit`. */
+  /** Buys a round's statistics or a survey's results, and audits them: `orderFit`, then `audit`. */
   async fit(options: InRound & T.AuditOptions): Promise<T.Audited<T.Fit>> {
     auditing(options);
     return (await this.audit(await this.orderFit(options), options)) as T.Audited<T.Fit>;

@@ -2,7 +2,7 @@
 import init, * as wasm from "../wasm/tpdm.js";
 import type { Bytes } from "./bytes.js";
 import type { Report } from "./result.js";
-import type { Purchase, Receipt, Round, Signing, Submission } from "./types.js";
+import type { Purchase, Receipt, Regression, Round, Signing, Submission } from "./types.js";
 
 export type Holder = "center" | "provider";
 
@@ -18,7 +18,12 @@ export interface Methods {
   terms(round: string): Omit<Round, "id">;
   preview(round: string, attribute: number, typed: string): string;
   board(from: number, to: number): [size: number, root: string];
-  sign(round: string, token: string, values: string[]): Submission & Signing;
+  sign(
+    round: string,
+    token: string,
+    values: (string | string[] | null)[],
+    names?: string[],
+  ): Submission & Signing;
   submission(round: string, token: string): Submission | undefined;
   deliver(round: string, submission: Bytes, appeal: boolean): Indexed<Receipt>;
   receipt(round: string, digest: string): Indexed<Receipt>;
@@ -57,6 +62,7 @@ export const operations = {
     examiner = new wasm.Examiner(head);
   },
   examine: (step: number, replies: Bytes[]): unknown => examiner?.examine(step, replies),
+  regress: (totals: Bytes, formula: string): Regression => wasm.regress(totals, formula) as Regression,
   async verifyRecord(this: Outside, record: Blob, pinned: Bytes | undefined): Promise<[Report, string]> {
     return wasm.verifyRecord(new Uint8Array(await record.arrayBuffer()), pinned, this) as [Report, string];
   },

@@ -16,6 +16,8 @@ export interface Report {
     matches: number[];
     distances: number[] | null;
     moments: { nearest: Pick<Fit, "mean" | "covariance">; exact: Fit["exact"] } | null;
+    results: Fit["results"];
+    totals: string;
   } | null;
 }
 
@@ -28,10 +30,13 @@ export function toResult({ verified, full, rowsChecked, blocks, checks, failure,
       failure: failure ?? { check: "evidence", party: "sender", detail: "the audit did not finish" },
     };
   }
-  const { offer, contributors, moments } = claim;
+  const { offer, contributors, moments, results, totals } = claim;
   const common = { ...summary, verified, round: { id: claim.round, ...offer }, contributors };
-  if (moments && offer.service !== "matching")
-    return { ...common, service: offer.service, ...moments.nearest, exact: moments.exact };
+  if (offer.service !== "matching") {
+    const none = (): { mean: never[]; covariance: null } => ({ mean: [], covariance: null });
+    const { nearest, exact } = moments ?? { nearest: none(), exact: none() };
+    return { ...common, service: offer.service, ...nearest, exact, results, totals };
+  }
   const step = Number(offer.attributes[0]?.step);
   const distances = claim.distances?.map((squared) => Math.sqrt(squared) * step) ?? null;
   return { ...common, service: "matching", matches: claim.matches.map((index) => index + 1), distances };

@@ -60,7 +60,10 @@ export interface CallOptions {
 /** A number, or text as a person types one: `"12,5"`, `"12 500"`. */
 export type Value = number | string;
 
-export type Service = "matching" | "fitting" | "means";
+/** An option's label, a list of labels, a number, or `null` for "prefer not to say". */
+export type Answer = Value | readonly string[] | null;
+
+export type Service = "matching" | "fitting" | "means" | "survey";
 
 /** A round as the center lists it. Nothing here is verified. */
 export interface RoundStatus {
@@ -87,6 +90,13 @@ export interface Attribute {
   step: string;
 }
 
+/** One question of a survey, with the keys of its round file. Numbers but `most` are exact decimals. */
+export type Question = { name: string; text: string; optional: boolean } & (
+  | ({ kind: "number"; bins: string[] } & Attribute)
+  | { kind: "choice"; options: string[]; scores: string[] }
+  | { kind: "multiple"; options: string[]; most: number }
+);
+
 /** A round's terms, as both holders signed them. Times are seconds since 1970. */
 export interface Round {
   id: string;
@@ -95,7 +105,15 @@ export interface Round {
   service: Service;
   /** In a `"blind"` round a buyer learns who matches, and the center reads distances only once shuffled. */
   disclosure: "matches" | "distances" | "blind";
+  /** Empty in a survey, which alone has the next keys. */
   attributes: Attribute[];
+  questions?: Question[];
+  /** All that is ever decrypted: the names of the questions that each result reports, and groups by. */
+  results?: { kind: Result["kind"]; questions: string[]; by: string[] }[];
+  /** A group of fewer people is withheld. */
+  leastGroup?: number;
+  /** Whether results are sold that could be subtracted from each other. */
+  allowOverlap?: boolean;
   closesAt: number;
   erasesAt: number;
   leastContributors: number;
@@ -198,10 +216,54 @@ export interface Matches {
   distances: number[] | null;
 }
 
+/** Those of a result's people who gave the same answers. If it is withheld or empty, its figures are `null`. */
+export interface Group {
+  /** A label for each question that the result groups by; `null` for blank. */
+  by: (string | null)[];
+  size: number;
+  withheld: boolean;
+}
+
+export interface Counts {
+  kind: "counts";
+  question: string;
+  labels: string[];
+  /** A binned number has `quartiles`: the positions in `labels` of the bins that they lie in. */
+  groups: (Group & { counts: number[] | null; quartiles?: number[] | null })[];
+}
+
+export interface Mean {
+  kind: "mean";
+  question: string;
+  groups: (Group & { mean: number | null; variance: number | null })[];
+}
+
+export interface Moments extends Omit<Group, "by"> {
+  kind: "moments";
+  names: string[];
+  mean: number[] | null;
+  covariance: number[][] | null;
+}
+
+export type Result = Counts | Mean | Moments;
+
+/** Least squares. `names` starts with `"intercept"`. */
+export interface Regression {
+  names: string[];
+  coefficients: number[];
+  standard_errors: number[];
+  r_squared: number;
+}
+
 export interface Fit {
-  service: "fitting" | "means";
+  service: "fitting" | "means" | "survey";
+  /** In the order of the round's terms. A fitting or a means round has one, of the kind `moments`. */
+  results: Result[];
+  /** What `regress` works from. Its form is no part of the interface. */
+  totals: string;
+  /** One per attribute, and so none in a survey. */
   mean: number[];
-  /** Divided by the number of contributors; null where the round sells means only. */
+  /** Divided by the number of contributors; null but in a fitting round. */
   covariance: number[][] | null;
   /** The same figures as exact fractions, such as `"-7/2"`. */
   exact: { mean: string[]; covariance: string[][] | null };

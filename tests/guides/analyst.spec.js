@@ -6,11 +6,11 @@ import { expect, test } from "@playwright/test";
 import { startDemo } from "../support/demo.js";
 import { blocks, desk } from "../support/manual.js";
 
-test("the README's commands verify a match, a fit and a record", async () => {
+test("the README's commands verify a match, a survey and a record", async () => {
   const { cwd, run } = desk();
   const [, simulate, ...rest] = blocks("README.md", "sh");
   expect(rest).toEqual([]);
-  expect((await run(simulate)).match(/^Verified: all 1[12] rows/gm)).toHaveLength(3);
+  expect((await run(simulate)).match(/^Verified: all (11|60) rows/gm)).toHaveLength(3);
   const cheating = run(`${simulate.split("\n")[0]} --cheat invented-result`);
   await expect(cheating).rejects.toMatchObject({ code: 1, stdout: expect.stringContaining("NOT VERIFIED") });
   rmSync(cwd, { recursive: true });
@@ -30,8 +30,7 @@ test("the command-line guide works against the demo, and a second run is not cha
       expect(printed.match(/^Verified/gm)).toHaveLength(3);
     }
     const { rounds } = JSON.parse(await run("tpdm rounds --json"));
-    // One is the demo's own.
-    expect(rounds.find(({ title }) => title.endsWith("generated listeners")).queries).toBe(2);
+    expect(rounds.find(({ title }) => title.endsWith("generated listeners")).queries).toBe(1);
   } finally {
     await demo.stop();
     rmSync(cwd, { recursive: true });

@@ -160,3 +160,31 @@ test("mistakes in setting up are named, and overwrite nothing", async () => {
     await expect(run(line)).rejects.toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
   }
 });
+
+test("an association runs the survey guide", async () => {
+  const { steps } = await guide();
+  await follow(
+    steps.slice(
+      0,
+      steps.findIndex((step) => step.includes("tpdm center open")),
+    ),
+  );
+  const [trial, open, answer, buy, ...rest] = blocks("docs/surveys.md", "sh");
+  expect(rest).toEqual([]);
+  expect(await run(trial)).toMatch(/withheld: fewer than 5 people[^]*Role=Manager/);
+  await run(`${open}
+    cp tpdm-center/market.json .
+    (echo name && seq -f 'worker%g@example.org' 60) > roster.csv && tpdm center import roster.csv --tokens --out all.csv
+    paste -d, examples/generated-pay.csv all.csv > answers.csv
+    tpdm contribute "Pay survey" --file answers.csv
+    umask 077 && echo 'a long password' > password && tpdm center invite new@example.org | awk '{print $2}' > code
+    tpdm login new@example.org --password-file password --invitation-file code`);
+  await expect(run('tpdm contribute "Pay survey" --answer role=Desiner')).rejects.toMatchObject({
+    stderr: expect.stringContaining('nearest: "Designer"'),
+  });
+  expect(await run(answer)).toContain(
+    "Site: At home; Years: 7; Salary: 52000; Content: blank; Perks: Bonus, Training.",
+  );
+  expect(await run('tpdm rounds "Pay survey"')).toMatch(/up to 2 of: Bonus[^]*Mean of Salary, by Role/);
+  expect(await run(buy)).toMatch(/Designer +20 [^]*Verified: all 61 rows[^]*Salary ~ Years\n/);
+});

@@ -170,6 +170,50 @@ test("bad arguments throw coded errors, nothing is used up, and calls can be can
   expect((await market.audit(purchase)).matches).toHaveLength(12);
 });
 
+test("a survey is answered by name, and its results take a regression", async () => {
+  const market = await tpdm.Market.connect(`${new URL(demo.url).href}market.json`);
+  const token = await market.signUp({ name: "member", password: "a long password" });
+  const rounds = await market.rounds();
+  const find = (phase, service) => rounds.find((one) => one.phase === phase && one.service === service);
+  const [round, answers] = [
+    find("open", "survey"),
+    { Role: "Manager", Site: "At home", Years: 12, Salary: "61 000" },
+  ];
+  expect((await market.round(round)).questions.at(-1)).toMatchObject({
+    kind: "multiple",
+    most: 2,
+    optional: true,
+  });
+  for (const [given, code, cause] of [
+    [{ values: [1, 2] }, "invalid_argument", "by their questions' names"],
+    [{ values: answers }, "invalid_argument", "`answers` by question name"],
+    [{ answers: new Map() }, "invalid_argument", "must be an object"],
+    [{ answers: { ...answers, Role: null } }, "invalid_argument", "“Role” needs an answer"],
+    [{ answers: { ...answers, Content: undefined } }, "invalid_argument", "“Content” must be a label"],
+    [{ answers: { ...answers, Contnet: "Yes" } }, "invalid_argument", "no question is named “Contnet”"],
+    [{ answers: { ...answers, Years: 51 } }, "out_of_range", "from 0 to 50"],
+    [{ answers: { ...answers, Perks: ["Bonus", "Car", "Training"] } }, "out_of_range", "at most 2"],
+  ])
+    await expect(market.contribute({ token, round, ...given })).rejects.toMatchObject({
+      code,
+      message: expect.stringContaining(cause),
+    });
+  const receipt = await market.contribute({
+    token,
+    round,
+    answers: { ...answers, Content: null, Perks: [] },
+  });
+  expect(receipt).toMatchObject({ row: 21, signedEarlier: false });
+
+  const survey = await market.fit({ token, round: find("sealed", "survey") });
+  expect(survey.results.map(({ kind }) => kind)).toEqual(["mean", "counts", "mean", "counts", "moments"]);
+  const fit = JSON.parse(JSON.stringify(await market.fit({ token, round: find("sealed", "fitting") })));
+  const line = await tpdm.regress(fit, "Heating per year ~ Floor area");
+  expect(line.coefficients[1]).toBeCloseTo(fit.covariance[0][2] / fit.covariance[0][0], 6);
+  for (const call of [() => tpdm.regress(fit, "a ~ b"), () => tpdm.regress({}, "a ~ b")])
+    await expect(call()).rejects.toMatchObject({ code: "invalid_argument" });
+});
+
 test("a provider that never answers is given up on, even after the garbage is collected", async () => {
   write(
     "stalled.js",

@@ -1,29 +1,20 @@
 // Holds docs/protocol.md to the product: a verifier written from that page judges the product's records.
 import { sha256 } from "@noble/hashes/sha2.js";
 import { expect, test } from "@playwright/test";
-import { spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { buySampled } from "./purchase.js";
-import { Kind, many, whole } from "./verifier/bytes.js";
+import { dissect, simulateTable } from "./records.js";
+import { Kind, many } from "./verifier/bytes.js";
 import { GT } from "./verifier/groups.js";
 import { verifyRecord } from "./verifier/record.js";
 
-const BINARY = process.env.TPDM_BINARY ?? "target/release/tpdm";
 const TABLE = "a,b\n0.1,0.2\n0.3,0\n-0.2,0.6\n";
 // The rows' squared distances from this profile are 1, 5 and 34 steps.
 const BLIND = ["match", "--query", "0.1,0.1", "--threshold", "0.25"];
 const MATCH = [...BLIND, "--disclose", "matches"];
 const DISTANCES = [...BLIND, "--disclose", "distances"];
 
-function simulate([service, ...options]) {
-  const [table, record] = ["table.csv", "audit.tpdm"].map((name) => test.info().outputPath(name));
-  writeFileSync(table, TABLE);
-  const run = spawnSync(BINARY, ["simulate", service, table, ...options, "--record", record], {
-    encoding: "utf8",
-  });
-  expect(run.status, run.error?.message ?? run.stderr).toBe(options.includes("--cheat") ? 1 : 0);
-  return readFileSync(record);
-}
+const simulate = (order) => simulateTable(TABLE, order);
 
 test("the page's test vector is the pairing of the generators", () => {
   const digest = Buffer.from(sha256(GT.encode(GT.base))).toString("hex");
@@ -82,19 +73,6 @@ test("refuses a record that is cut short or runs on", () => {
   for (const damaged of [record.subarray(0, -1), Buffer.concat([record, Buffer.alloc(1)])])
     expect(() => verifyRecord(damaged)).toThrow('the check "evidence" failed');
 });
-
-/** A record's outcome, plan and replies, as views of its bytes. */
-function dissect(record) {
-  return whole(record, (input) => {
-    input.take(2 + 64); // Header and market.
-    const outcome = many(4, input.blob).at(-1);
-    const type = input.u8();
-    const plan = { type, items: type === 0 ? [] : many(input.u32(), input.u32) };
-    const replies = [];
-    while (input.at < record.length) replies.push(input.blob());
-    return { outcome, plan, replies };
-  });
-}
 
 // No simulated cheat reaches these checks. The outcome ends with `γ`, and a Block with a proof of its Marks.
 const ALTERED = [

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 
 import { expect, test } from "@playwright/test";
 
-import { DIAGONAL, Operator } from "../browser/support/operator.js";
+import { DIAGONAL, Operator, RATINGS_SURVEY } from "../browser/support/operator.js";
 import { startDemo } from "../support/demo.js";
 
 /** The kinds of round that it knows. */
@@ -20,7 +20,12 @@ const RELEASED = {
  * its full audits read the entries of other rounds. So each of these is opened, filled, sealed and
  * bought from while the released rounds are open.
  */
-const BYSTANDERS = [RELEASED.matches, RELEASED.fitting, { service: "matching", disclosure: "blind" }];
+const BYSTANDERS = [
+  RELEASED.matches,
+  RELEASED.fitting,
+  { service: "matching", disclosure: "blind" },
+  RATINGS_SURVEY,
+];
 
 const load = (folder) => import(pathToFileURL(resolve(join(folder, "js/dist/index.js"))));
 const query = { profile: [9, 9, 8], threshold: 3 };
@@ -72,6 +77,7 @@ test("it signs up, contributes, buys, audits and reads the board, and today's op
     fitting: { ...audited, mean: [5, 5, 5], covariance: Array(3).fill([10, 10, 10]) },
     means: { ...audited, mean: [5, 5, 5], covariance: null },
   });
+  expect((await market.rounds()).map(({ service }) => service)).not.toContain("survey");
   const board = await market.board();
   const types = ["abort", "close", "open", "query", "seal", "verdict", "whitelist"];
   expect([...new Set(board.entries.map(({ type }) => type))].sort()).toEqual(types);
@@ -85,8 +91,8 @@ test("it signs up, contributes, buys, audits and reads the board, and today's op
       bytes: expect.any(String),
       signedEarlier: true,
     });
-    expect(await buy(upgraded, token, round, { full: true })).toEqual(result);
-    expect(await today.verifyRecord(record)).toEqual(await released.verifyRecord(record));
+    expect(await buy(upgraded, token, round, { full: true })).toMatchObject(result);
+    expect(await today.verifyRecord(record)).toMatchObject(await released.verifyRecord(record));
   }
   expect(await upgraded.board(), "nothing was signed or charged again").toEqual(board);
   expect(Object.keys(today)).toEqual(expect.arrayContaining(Object.keys(released)));

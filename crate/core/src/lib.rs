@@ -3,7 +3,7 @@
 //! Each floor uses only those before it, and a test holds it to that:
 //!
 //! 1. [`primitives`]: encoding, transcript, Merkle trees, discrete logarithms, the two proofs.
-//! 2. [`market`]: keys, terms, round, board, seal, ticket.
+//! 2. [`market`]: keys, terms, surveys, round, board, seal, ticket.
 //! 3. [`contribution`]: credential, submission, screening, tracing; and the [`center`] that issues them.
 //! 4. [`sale`]: the consumer, her requests, and what an audit asks of anything that is sold.
 //! 5. The services, [`matching`] and [`statistics`], and their list, [`services`].

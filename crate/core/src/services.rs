@@ -15,7 +15,7 @@ use crate::primitives::codec::Kind;
 use crate::primitives::decimal::Decimal;
 use crate::sale::consumer::Consumer;
 use crate::sale::goods::{Checks, Goods};
-use crate::statistics::{self, moments::Moments};
+use crate::statistics::{self, moments::Moments, results::Tabulated};
 use crate::{Error, Failure, Result, Rng};
 
 /// What the holders say the result is. It is true if the report is verified.
@@ -34,15 +34,24 @@ pub struct Claim {
     pub matches: Vec<u32>,
     /// Every row's squared distance in steps, where the round discloses them.
     pub distances: Option<Vec<u32>>,
-    /// The fit, in a round that sells statistics.
+    /// The fit, in a fitting or a means round.
     pub moments: Option<Moments>,
+    /// The results, in any round that sells statistics.
+    pub results: Vec<Tabulated>,
+    /// What they were worked out from, for a regression.
+    #[serde(with = "hex")]
+    pub totals: Vec<u8>,
 }
 
 impl Claim {
+    /// A claim of nothing yet.
+    pub fn new(round: RoundId, offer: Offer, contributors: u32) -> Self {
+        let (query, matches, distances, moments, results, totals) = Default::default();
+        Self { round, offer, contributors, query, matches, distances, moments, results, totals }
+    }
+
     fn about(round: &SealedRound) -> Self {
-        let (offer, contributors) = (round.offer().clone(), round.count());
-        let (query, matches, distances, moments) = Default::default();
-        Self { round: round.id(), offer, contributors, query, matches, distances, moments }
+        Self::new(round.id(), round.offer().clone(), round.count())
     }
 }
 
@@ -57,10 +66,14 @@ pub(crate) struct Seller {
     pub open: fn(&SealedRound, &[u8], &[u8], &mut Rng) -> Opened,
 }
 
-/// The seller of a purchase with this query, which is empty if there is none.
-pub(crate) fn seller(query: &[u8]) -> Seller {
+/// The seller of a purchase with this query, which is empty if there is none, and any outcome so far.
+pub(crate) fn seller(query: &[u8], outcome: &[u8]) -> Seller {
     if query.is_empty() {
-        Seller { holder: statistics::SELLER, checks: statistics::CHECKS, open: open_statistics }
+        Seller {
+            holder: statistics::SELLER,
+            checks: statistics::checks(outcome),
+            open: open_statistics,
+        }
     } else if Kind::BlindQuery.names(query) {
         Seller { holder: blind::SELLER, checks: blind::CHECKS, open: open_blind_matches }
     } else {
@@ -69,9 +82,16 @@ pub(crate) fn seller(query: &[u8]) -> Seller {
 }
 
 fn open_statistics(round: &SealedRound, _: &[u8], outcome: &[u8], _: &mut Rng) -> Opened {
-    let (fit, excerpt) = statistics::open(round, outcome)?;
-    let moments = Some(Moments::new(round.offer(), round.count(), &fit.totals));
-    Ok((Arc::new(fit), Claim { moments, ..Claim::about(round) }, excerpt))
+    let (sums, excerpt) = statistics::open(round, outcome)?;
+    let totals = sums.totals();
+    let moments = round.offer().survey.is_none().then(|| Moments::of_fit(totals));
+    let claim = Claim {
+        moments,
+        results: totals.results(),
+        totals: totals.to_bytes(),
+        ..Claim::about(round)
+    };
+    Ok((Arc::new(sums), claim, excerpt))
 }
 
 fn open_matches(round: &SealedRound, query: &[u8], outcome: &[u8], rng: &mut Rng) -> Opened {

@@ -44,27 +44,50 @@ async function defineWork() {
   const module_or_path = await WebAssembly.compile(await read("/js/wasm/tpdm_bg.wasm"));
   await tpdm.default({ module_or_path });
   let copies = 0;
-  const [keys, terms, credential, record, blindRecord] = await Promise.all(
-    ["keys", "round", "credential", "record", "blind-record"].map((name) => read(`/inputs/${name}`)),
+  const instance = async () => {
+    const fresh = await import(`/js/wasm/tpdm.js?${copies++}`);
+    await fresh.default({ module_or_path });
+    return fresh;
+  };
+  const inputs = (...names) => Promise.all(names.map((name) => read(`/inputs/${name}`)));
+  const [keys, record, blindRecord] = await inputs("keys", "record", "blind-record");
+  // It includes the check of the credential. Signing with one credential again is safe only here.
+  const signer = async (prefix, values, names) => {
+    const [keys, id, terms, credentials] = await inputs(
+      ...["keys", "id", "round", "credential"].map((name) => prefix + name),
+    );
+    const replies = { credentials, account: new TextEncoder().encode('{"name":"bench"}') };
+    // Holders that answer at once, and a storage that keeps nothing.
+    const outside = async (name, _, path) =>
+      name === "send" ? (replies[path.split("/").pop()] ?? terms) : undefined;
+    return ({ Client } = tpdm) =>
+      new Client(keys, 0, 0, outside).sign(new TextDecoder().decode(id), "token", values, names);
+  };
+  const survey = await signer(
+    "survey-",
+    ["61000", "12", "Manager", "Yes", ["Car"]],
+    ["Salary", "Years", "Role", "Content", "Perks"],
   );
-  const replies = { credentials: credential, account: new TextEncoder().encode('{"name":"bench"}') };
-  // Holders that answer at once, and a storage that keeps nothing.
-  const outside = async (name, _, path) =>
-    name === "send" ? (replies[path.split("/").pop()] ?? terms) : undefined;
-  const id = new TextDecoder().decode(await read("/inputs/id"));
+  const largeSurvey = await signer(
+    "large_survey-",
+    ["61000", "o3", "o7", "o1"],
+    ["Salary", "Role", "Site", "Team"],
+  );
   globalThis.work = {
     pairing: () => mcl.pairing(p, q),
-    // It includes the check of the credential. Signing with one credential again is safe only here.
-    contribute: () => new tpdm.Client(keys, 0, 0, outside).sign(id, "token", [..."3917508264"]),
+    contribute: await signer("", [..."3917508264"]),
+    survey,
+    largeSurvey,
+    // What a first visit adds: the round is verified, and the generators are hashed.
+    firstSurvey: async () => survey(await instance()),
+    firstLargeSurvey: async () => largeSurvey(await instance()),
     audit() {
       const [{ verified, rowsChecked }] = tpdm.verifyRecord(record, keys, () => undefined);
       if (!verified || rowsChecked !== 475) throw new Error("the audit did not verify 475 rows");
     },
     // In a new instance, so that each audit hashes the shuffle's generators for itself.
     async blindAudit() {
-      const fresh = await import(`/js/wasm/tpdm.js?${copies++}`);
-      await fresh.default({ module_or_path });
-      const [{ verified, blocks }] = fresh.verifyRecord(blindRecord, undefined, () => undefined);
+      const [{ verified, blocks }] = (await instance()).verifyRecord(blindRecord, undefined, () => undefined);
       if (!verified || blocks.audited !== 1) throw new Error("the audit did not verify one block");
     },
   };
@@ -88,22 +111,31 @@ export function measureCosts(folder, blockRows) {
       return ((await clock()) - before) / times;
     };
     const ROUNDS = 4;
-    const seconds = { pairing: 0, contribute: 0, audit: 0, blindAudit: 0 };
+    const times = {
+      pairing: 150,
+      contribute: 25,
+      audit: 1,
+      blindAudit: 1,
+      survey: 5,
+      firstSurvey: 3,
+      largeSurvey: 1,
+      firstLargeSurvey: 1,
+    };
+    const seconds = {};
     for (let round = 0; round <= ROUNDS; round++) {
-      for (const [name, times] of [
-        ["pairing", 150],
-        ["contribute", 25],
-        ["audit", 1],
-        ["blindAudit", 1],
-      ]) {
-        const took = await each(name, times);
+      for (const name of Object.keys(times)) {
+        const took = await each(name, times[name]);
         // The first round lets the engine optimise both modules.
-        if (round > 0) seconds[name] += took / ROUNDS;
+        if (round > 0) seconds[name] = (seconds[name] ?? 0) + took / ROUNDS;
       }
     }
     return {
       wasm_pairing_seconds: seconds.pairing,
       contribute: seconds.contribute / seconds.pairing,
+      survey_contribute: seconds.survey / seconds.pairing,
+      survey_first_contribute: seconds.firstSurvey / seconds.pairing,
+      large_survey_contribute: seconds.largeSurvey / seconds.pairing,
+      large_survey_first_contribute: seconds.firstLargeSurvey / seconds.pairing,
       audit: seconds.audit / AUDITED_ROWS / seconds.pairing,
       blind_audit: seconds.blindAudit / blockRows / seconds.pairing,
     };

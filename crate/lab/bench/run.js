@@ -26,6 +26,7 @@ const halves = {
       processor: cpus()[0].model,
       ...native("protocol", ROWS, INPUTS),
       ...blind,
+      ...native("survey", INPUTS),
       ...(await measureCosts(INPUTS, blind.blind_block_rows)),
       wasm_gzip_bytes,
     };
@@ -74,11 +75,15 @@ if (figures.match) {
     ["intake", "P", 1.5],
     ["fit", "P", 10_000],
     ["contribute", "W", 6],
+    ["survey_contribute", "W", 25],
+    ["survey_first_contribute", "W"],
+    ["large_survey_contribute", "W", 400],
+    ["large_survey_first_contribute", "W"],
     ["audit", "W", 1.5],
     ["submission_bytes", "bytes", 2600],
     ["wasm_gzip_bytes", "bytes", 350_000],
   ]) {
-    line(key, figures[key], unit, "≤", target);
+    line(key, figures[key], unit, target && "≤", target);
   }
   line(
     `${figures.signatures.count.toLocaleString("en")} signatures, on all cores`,

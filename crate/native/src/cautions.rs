@@ -1,12 +1,40 @@
 //! What an operator should know of a round's terms, although they are valid.
 
 use tpdm_core::market::offer::{Disclosure, Offer};
+use tpdm_core::market::survey::Survey;
 
 /// Each is a sentence or two, with what to do about it.
 pub fn cautions(offer: &Offer) -> Vec<String> {
-    if !offer.service.takes_queries() {
-        return Vec::new();
+    match &offer.survey {
+        Some(survey) => of_survey(survey),
+        None if offer.service.takes_queries() => of_matching(offer),
+        None => Vec::new(),
     }
+}
+
+fn of_survey(survey: &Survey) -> Vec<String> {
+    let is_used = |name| {
+        survey
+            .results
+            .iter()
+            .any(|result| result.questions.contains(name) || result.by.contains(name))
+    };
+    let unused =
+        survey.questions.iter().map(|question| &question.name).filter(|name| !is_used(name));
+    let mut cautions: Vec<_> = unused
+        .map(|name| format!("No result uses “{name}”, so its answers can never be read. Declare one, or do not ask it."))
+        .collect();
+    if survey.allow_overlap {
+        cautions.push(
+            "With `allow_overlap`, a buyer may subtract one result from another and find a single person's answer. \
+             Contributors are told so."
+                .into(),
+        );
+    }
+    cautions
+}
+
+fn of_matching(offer: &Offer) -> Vec<String> {
     let (budget, attributes, mut cautions) =
         (offer.budget, offer.attributes.len() as u32, Vec::new());
     if !offer.is_blind() {

@@ -5,7 +5,9 @@ pub mod call_signature;
 pub mod cautions;
 pub mod link;
 pub mod market_file;
+mod number;
 pub mod plan;
 pub mod support;
+pub mod survey_plan;
 
 use tpdm_core::api::{Code, Error, Result};

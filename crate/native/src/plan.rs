@@ -3,31 +3,11 @@
 use jiff::{Span, SpanRelativeTo, Timestamp, Unit};
 use serde::{Deserialize, Serialize};
 use tpdm_core::market::offer::{Attribute, Budget, Disclosure, Offer, Service};
-use tpdm_core::primitives::decimal::Decimal;
+use tpdm_core::market::survey::Survey;
 
+pub use crate::number::Number;
+use crate::survey_plan::{Asked, Sold, usual_results};
 use crate::{Code, Result};
-
-/// A number, which may be quoted to keep every digit.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(untagged, expecting = "expected a number")]
-pub enum Number {
-    /// `10`.
-    Integer(i64),
-    /// `0.5`, taken as the shortest decimal that reads back as it.
-    Float(f64),
-    /// `"0.5"`.
-    Text(String),
-}
-
-impl Number {
-    fn decimal(&self) -> Result<Decimal> {
-        Ok(match self {
-            Self::Integer(integer) => (*integer).into(),
-            Self::Float(float) => format!("{float:e}").parse()?,
-            Self::Text(text) => text.parse()?,
-        })
-    }
-}
 
 /// One thing that the round asks.
 #[derive(Clone, Serialize, Deserialize)]
@@ -69,7 +49,17 @@ pub struct Plan {
     pub reward: Option<u32>,
     pub budget_total: Option<u32>,
     pub budget_per_consumer: Option<u32>,
+    #[serde(default)]
     pub attributes: Vec<Question>,
+    // A released center refuses keys that it does not know, so these are sent only where they are used.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub questions: Vec<Asked>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub results: Option<Vec<Sold>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub least_group: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allow_overlap: Option<bool>,
 }
 
 fn seconds(key: &str, text: &str) -> Result<u64> {
@@ -100,6 +90,10 @@ impl Plan {
             budget_total: None,
             budget_per_consumer: None,
             attributes: attributes.iter().map(Question::from).collect(),
+            questions: Vec::new(),
+            results: None,
+            least_group: None,
+            allow_overlap: None,
         }
     }
 
@@ -119,6 +113,26 @@ impl Plan {
         let message = "a round that repeats needs a length of time for `closes`, not a moment";
         Code::InvalidTerms.unless(self.repeat_every.is_none(), message)?;
         Ok(moment.as_second().try_into().unwrap_or(0))
+    }
+
+    /// What it asks and sells, if it is a survey. Nothing is yet held to a round's limits.
+    pub fn survey(&self) -> Result<Option<Survey>> {
+        if self.service != Service::Survey {
+            let unused = self.questions.is_empty()
+                && self.results.is_none()
+                && self.least_group.is_none()
+                && self.allow_overlap.is_none();
+            let message = "`questions`, `results` and their settings need `service = \"survey\"`";
+            return Code::InvalidTerms.unless(unused, message).map(|()| None);
+        }
+        let questions = self.questions.iter().map(Asked::question).collect::<Result<Vec<_>>>()?;
+        let results = match &self.results {
+            Some(results) => results.iter().map(Sold::declared).collect::<Result<_>>()?,
+            None => usual_results(&questions),
+        };
+        let (least_group, allow_overlap) =
+            (self.least_group.unwrap_or(5), self.allow_overlap.unwrap_or(false));
+        Ok(Some(Survey { questions, results, least_group, allow_overlap }))
     }
 
     /// The valid offer for a round that begins at `start`.
@@ -143,6 +157,7 @@ impl Plan {
             service: self.service,
             disclosure: self.disclosure,
             attributes: self.attributes.iter().map(attribute).collect::<Result<_>>()?,
+            survey: self.survey()?,
             closes_at,
             erases_at: closes_at
                 + seconds("retention", self.retention.as_deref().unwrap_or("90d"))?,

@@ -15,11 +15,13 @@ use tpdm_core::matching::paired::evaluation::verify_results;
 use tpdm_core::matching::paired::query::Query;
 use tpdm_core::matching::paired::unmasking::UnlockedQuery;
 use tpdm_core::primitives::Hash;
+use tpdm_core::primitives::signing::SigningKey;
+use tpdm_core::statistics::{decryption::Decryption, sums::Sums};
 
 use crate::Result;
 use tpdm_native::support::cores;
 
-/// How a holder does its sums. Each call is about one chunk or block of a round's rows.
+/// How a holder does its sums. A call that takes rows is about one chunk or block of them.
 pub trait Conduct: Send + Sync {
     /// The provider's results.
     fn evaluate(
@@ -91,6 +93,17 @@ pub trait Conduct: Send + Sync {
     /// Either holder's sum of rows.
     fn add_up(&self, round: &SealedRound, _start: u32, rows: &[Row]) -> Row {
         Row::sum(round, rows)
+    }
+
+    /// The center's check of what the provider demands to have decrypted, and its part.
+    fn grant(
+        &self,
+        sums: Sums,
+        demand: &[u8],
+        (key, secrets): (&SigningKey, &RoundSecrets),
+        rng: &mut Rng,
+    ) -> Result<Decryption> {
+        Ok(sums.grant(demand, key, secrets, rng)?)
     }
 }
 

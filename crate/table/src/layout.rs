@@ -27,10 +27,16 @@ impl Layout {
     pub(crate) fn find(
         grid: &Grid,
         options: &Options,
+        expected: &[&str],
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let shape = Shape::of(grid);
-        let (header, data_line) = divide(grid, &shape, options)?;
+        let has_expected = |row: &Record| {
+            let names = Names::new(&[row.cells().collect()], row.len());
+            !expected.is_empty() && expected.iter().all(|name| !names.matches(name).is_empty())
+        };
+        let named = grid.content().take(TOP_ROWS).find(has_expected);
+        let (header, data_line) = divide(grid, &shape, options, named)?;
         let mut rows: Vec<Vec<&str>> = header.iter().map(|row| row.cells().collect()).collect();
         let mut width = shape.width;
         if let (Some(names), Some(first)) = (rows.first_mut(), header.first()) {
@@ -61,7 +67,8 @@ impl Layout {
         least_width = least_width.min(count);
         let ends_in_number = |row: &&Record| row.kind(width.saturating_sub(1)).is_number();
         let header_unsure = header.is_empty() && !options.no_header;
-        let is_guessed = options.header.is_none() && options.header_rows.is_none();
+        let is_guessed =
+            named.is_none() && options.header.is_none() && options.header_rows.is_none();
         let unlabelled_header = header
             .first()
             .filter(|row| is_guessed && !row.cells().any(is_roster_label))
@@ -147,11 +154,12 @@ impl Layout {
     }
 }
 
-/// The rows of the header, names first, and the line where the data starts.
+/// The rows of the header, names first, and the line where the data starts. `named` has the expected names.
 fn divide<'a>(
     grid: &'a Grid,
     shape: &Shape,
     options: &Options,
+    named: Option<Record<'a>>,
 ) -> Result<(Vec<Record<'a>>, usize), Error> {
     if options.header_rows == Some(0) {
         refuse!("--header-rows counts the row of names too; for none give --no-header");
@@ -166,6 +174,8 @@ fn divide<'a>(
             Some(names) => names,
             None => refuse!("--header {line} names an empty line; lines are counted from 1"),
         }
+    } else if let Some(names) = named {
+        names
     } else if let Some(index) = shape.find_names(&top)? {
         top[index]
     } else {

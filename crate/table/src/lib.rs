@@ -18,6 +18,7 @@ mod columns;
 mod decimal;
 mod decode;
 mod error;
+mod fields;
 mod grid;
 mod header;
 mod layout;
@@ -34,6 +35,7 @@ mod workbook;
 mod write;
 
 pub use error::Error;
+pub use fields::{Field, Fields, Holds};
 pub use numbers::{Numbers, Row, Skipped};
 pub use options::{DecimalMark, Delimiter, Options};
 pub use table::Table;

@@ -58,11 +58,8 @@ impl Table {
 
     fn read_numbers(&self, chosen: Option<Vec<usize>>) -> Result<Numbers, Error> {
         let names = &self.layout.names;
-        let summary = self.summary_line();
-        let fault = |row: Record| match summary == Some(row.line()) {
-            true => Some(format!("line {} sums up the rows above", row.line())),
-            false => self.layout.misfit(row),
-        };
+        let summary = self.summary().map(Record::line);
+        let fault = |row: Record| self.fault(row, summary);
         let census = Census::take(self.data().filter(|&row| fault(row).is_none()), names.count());
         let mut notes = Vec::new();
         let chosen = match chosen {
@@ -75,11 +72,7 @@ impl Table {
             if own.numbers == 0 {
                 refuse!("{name} holds no numbers{}", first_text(own));
             }
-            let mark = match self.decimal {
-                Some(mark) => mark,
-                None => own.decimal_mark(&name, &census, self.grid.delimiter, &mut notes)?,
-            };
-            marked.push((column, mark));
+            marked.push((column, self.decimal_mark(column, &census, &mut notes)?));
         }
         let (mut rows, mut skipped) = (Vec::new(), Vec::new());
         for (row, number) in self.data().zip(1..) {
@@ -90,6 +83,31 @@ impl Table {
         }
         let columns = chosen.iter().map(|&column| names.label(column)).collect();
         Ok(Numbers { columns, rows, skipped, notes })
+    }
+
+    /// Why a row is no person's, or not in line with its columns. `summary` is the line of a summing-up.
+    pub(crate) fn fault(&self, row: Record, summary: Option<usize>) -> Option<String> {
+        match summary == Some(row.line()) {
+            true => Some(format!("line {} sums up the rows above", row.line())),
+            false => self.layout.misfit(row),
+        }
+    }
+
+    pub(crate) fn decimal_mark(
+        &self,
+        column: usize,
+        census: &[Census],
+        notes: &mut Vec<String>,
+    ) -> Result<DecimalMark, Error> {
+        let found = || {
+            census[column].decimal_mark(
+                &self.layout.names.cite(column),
+                census,
+                self.grid.delimiter,
+                notes,
+            )
+        };
+        self.decimal.map_or_else(found, Ok)
     }
 
     fn numeric_columns(
@@ -127,13 +145,13 @@ impl Table {
             && index.is_sorted_by(|a, b| a < b)
     }
 
-    fn summary_line(&self) -> Option<usize> {
+    pub(crate) fn summary(&self) -> Option<Record<'_>> {
         let is_summary = |row: &Record| {
             let label = row.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
             SUMMARIES.contains(&fold(label).trim_end_matches(':'))
         };
         let last = self.data().rev().find(|row| row.has_number()).filter(is_summary)?;
-        (self.data().filter(is_summary).count() == 1).then(|| last.line())
+        (self.data().filter(is_summary).count() == 1).then_some(last)
     }
 
     /// The row's values, or the reason to skip it.
@@ -148,7 +166,7 @@ impl Table {
     }
 }
 
-fn value(row: Record, column: usize, mark: DecimalMark) -> Result<String, String> {
+pub(crate) fn value(row: Record, column: usize, mark: DecimalMark) -> Result<String, String> {
     let text = row.cell(column);
     let mark = if row.is_stored_number(column) { DecimalMark::Point } else { mark };
     let fault = match Decimal::parse(text, mark).map(|number| number.canonical()) {

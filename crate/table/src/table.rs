@@ -19,22 +19,30 @@ pub struct Table {
     notes: Vec<String>,
 }
 
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    let unreadable = |cause: io::Error| Error(format!("cannot read {}: {cause}", path.display()));
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    limits::FILE_BYTES.check(size)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    // A pipe has no size to check beforehand.
+    file.take(limits::FILE_BYTES.0 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
 impl Table {
     /// Reads a file. Its format is found from its content, not from its name.
     pub fn open(path: &Path, options: &Options) -> Result<Self, Error> {
-        let unreadable =
-            |cause: io::Error| Error(format!("cannot read {}: {cause}", path.display()));
-        let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        limits::FILE_BYTES.check(size)?;
-        let mut bytes = Vec::with_capacity(size as usize);
-        // A pipe has no size to check beforehand.
-        file.take(limits::FILE_BYTES.0 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        Self::from_bytes(&bytes, options)
+        Self::from_bytes(&read_file(path)?, options)
     }
 
     /// Reads a file's content.
     pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self, Error> {
+        Self::read(bytes, options, &[])
+    }
+
+    /// A row near the top that has all the `expected` names is the header.
+    pub(crate) fn read(bytes: &[u8], options: &Options, expected: &[&str]) -> Result<Self, Error> {
         limits::FILE_BYTES.check(bytes.len())?;
         let mut notes = Vec::new();
         let grid = if workbook::is_archive(bytes) {
@@ -51,7 +59,7 @@ impl Table {
                 options.first_line()
             );
         }
-        let layout = Layout::find(&grid, options, &mut notes)?;
+        let layout = Layout::find(&grid, options, expected, &mut notes)?;
         Ok(Self { grid, layout, decimal: options.decimal, notes })
     }
 

@@ -18,6 +18,7 @@ use tpdm_core::market::entry::{Entry, Listing};
 use tpdm_core::market::offer::Service;
 use tpdm_core::market::round::{Round, RoundSecrets};
 use tpdm_core::market::seal::SealedRound;
+use tpdm_core::market::survey::{Answer, Kind, Question};
 use tpdm_core::market::terms::Values;
 use tpdm_core::matching::blind::{Block, Concluded, Marked, QuerySecret, Shuffled, Witness};
 use tpdm_core::matching::paired::evaluation::RowResult;
@@ -45,9 +46,9 @@ pub enum Cheat {
     HiddenMatch,
     /// Matching: a row that does not match is reported as one
     FalseMatch,
-    /// Fitting: a row is left out of the sums
+    /// Statistics: a row is left out of the sums
     DroppedRow,
-    /// Fitting: a sum is raised before it is decrypted
+    /// Statistics: a sum is raised before it is decrypted
     WrongSum,
 }
 
@@ -237,12 +238,20 @@ pub struct Cheats {
     conducts: [Arc<Crooked>; 2],
 }
 
-/// Values at the top of every range, or at the bottom.
+/// Values at the top of every range and the last of all options, or at the bottom and the first.
 fn extreme(round: &Round, top: bool) -> Result<Values> {
-    let pick = |attribute: &tpdm_core::market::offer::Attribute| {
-        if top { &attribute.max } else { &attribute.min }.clone()
+    let pick = |question: Question| {
+        let answer = match question.kind {
+            Kind::Number { scale, .. } => if top { scale.max } else { scale.min }.to_string(),
+            Kind::Choice { mut options, .. } | Kind::Multiple { mut options, .. } => {
+                options.swap_remove(if top { options.len() - 1 } else { 0 })
+            }
+        };
+        (question.name, Answer::One(answer))
     };
-    Ok(round.terms().encode(&round.offer().attributes.iter().map(pick).collect::<Vec<_>>())?)
+    Ok(round
+        .terms()
+        .encode_answers(&round.offer().questions().into_iter().map(pick).collect::<Vec<_>>())?)
 }
 
 impl Cheats {

@@ -2,6 +2,7 @@
 //!
 //! This library exists for the binary and its tests. The public interface is the command line.
 
+mod answers;
 mod backup;
 pub mod cheat;
 pub mod cli;

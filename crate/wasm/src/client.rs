@@ -10,6 +10,7 @@ use tpdm_core::client::{self, Call, Host, KnownRounds, Purchase, Receipt};
 use tpdm_core::contribution::contributor::read_receipt;
 use tpdm_core::contribution::submission::Submission;
 use tpdm_core::market::round::Round;
+use tpdm_core::market::survey::{Answer, Kind};
 use tpdm_core::market::{Digest, Holder, Market, Pseudonym, RoundId};
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::services::Order;
@@ -36,6 +37,17 @@ fn numbers(round: &Round, typed: &[String]) -> Result<Vec<Decimal>> {
         })
     };
     Ok(typed.iter().enumerate().map(read).collect::<tpdm_core::Result<_>>()?)
+}
+
+fn texts(list: &Array) -> Vec<String> {
+    list.iter().filter_map(|text| text.as_string()).collect()
+}
+
+fn answer(given: JsValue) -> Answer {
+    match given.dyn_ref() {
+        Some(list) => Answer::Several(texts(list)),
+        None => given.as_string().map_or(Answer::Blank, Answer::One),
+    }
 }
 
 fn of_submission(round: &Round, submission: &Submission) -> JsValue {
@@ -102,13 +114,17 @@ impl Client {
         Ok(to_js(self.verified(&round).await?.offer()))
     }
 
-    /// What a typed value of one attribute would be submitted as.
-    pub async fn preview(self, round: String, attribute: usize, typed: String) -> Result<String> {
-        let round = self.verified(&round).await?;
-        let (attributes, given) = (&round.offer().attributes, attribute.saturating_add(1));
-        let surplus = tpdm_core::Error::ValueCount { expected: attributes.len(), given };
-        let attribute = attributes.get(attribute).ok_or(surplus)?;
-        Ok(attribute.decode(attribute.encode(&Decimal::from_typed(&typed)?)?).to_string())
+    /// What a typed value of one attribute, or of a question that takes a number, would be submitted as.
+    pub async fn preview(self, round: String, position: usize, typed: String) -> Result<String> {
+        let questions = self.verified(&round).await?.offer().questions();
+        let surplus = tpdm_core::Error::ValueCount {
+            expected: questions.len(),
+            given: position.saturating_add(1),
+        };
+        let Kind::Number { scale, .. } = &questions.get(position).ok_or(surplus)?.kind else {
+            return Err(Code::InvalidArgument.because("that question takes no number").into());
+        };
+        Ok(scale.decode(scale.encode(&Decimal::from_typed(&typed)?)?).to_string())
     }
 
     /// Tells the package each page of `entries`, and returns the board's `[size, root]`.
@@ -118,10 +134,23 @@ impl Client {
         Ok(to_js(&(head.size, hex::encode(head.root))))
     }
 
-    /// The account's submission, signed now or earlier.
-    pub async fn sign(self, round: String, token: String, values: Vec<String>) -> Result<JsValue> {
+    /// The account's submission, signed now or earlier. `values` has one per attribute or, with `names`, an answer
+    /// to each of those: a text, a list of texts, or null.
+    pub async fn sign(
+        self,
+        round: String,
+        token: String,
+        values: Array,
+        names: Option<Vec<String>>,
+    ) -> Result<JsValue> {
         let round = self.verified(&round).await?;
-        let signed = self.0.sign(&round, &token, &numbers(&round, &values)?).await?;
+        let values = match names {
+            Some(names) => round.terms().encode_answers(
+                &names.into_iter().zip(values.iter().map(answer)).collect::<Vec<_>>(),
+            ),
+            None => round.terms().encode(&numbers(&round, &texts(&values))?),
+        };
+        let signed = self.0.sign(&round, &token, values?).await?;
         let shown = of_submission(&round, &signed.submission);
         set(&shown, "signedEarlier", &signed.earlier.into());
         Ok(shown)

@@ -21,6 +21,12 @@ pub use self::audit::{Examiner, verify_record};
 pub use self::client::Client;
 pub use self::transport::exchange;
 
+/// Fits a formula to the `totals` of an audit's claim.
+#[wasm_bindgen]
+pub fn regress(totals: &[u8], formula: &str) -> Result<JsValue> {
+    Ok(to_js(&tpdm_core::statistics::regression::regress(totals, formula)?))
+}
+
 /// An error that JavaScript receives as an `Error` with a `code`.
 #[derive(Debug)]
 pub struct Error(api::Error);

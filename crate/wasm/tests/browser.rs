@@ -26,6 +26,10 @@ fn texts(values: [&str; 2]) -> Vec<String> {
     values.map(String::from).to_vec()
 }
 
+fn listed(texts: Vec<String>) -> js_sys::Array {
+    texts.into_iter().map(JsValue::from).collect()
+}
+
 /// The JSON at a dotted path.
 fn at(value: &JsValue, path: &str) -> String {
     let value = path
@@ -148,8 +152,10 @@ impl Scene {
         let outside = gather.call1(&JsValue::NULL, &serve.into_js_value())?.unchecked_into();
         let scene = Self { world, outside, round };
         for (index, values) in [["5", "5"], ["0", "10"], [" 6,0", "4"]].into_iter().enumerate() {
-            let signed =
-                scene.client().sign(scene.round.clone(), index.to_string(), texts(values)).await?;
+            let signed = scene
+                .client()
+                .sign(scene.round.clone(), index.to_string(), listed(texts(values)), None)
+                .await?;
             let bytes = hex::decode(at(&signed, "bytes").trim_matches('"')).expect("hexadecimal");
             let receipt = scene.client().deliver(scene.round.clone(), bytes, false).await?;
             assert_eq!(at(&receipt, "index"), index.to_string());
@@ -212,7 +218,8 @@ async fn verifies_a_fit() -> Result<(), JsValue> {
 async fn bad_input_throws_a_coded_error_and_leaves_the_round_usable() -> Result<(), JsValue> {
     let scene = Scene::new(Service::Matching).await?;
     let code = async |values| {
-        let signed = scene.client().sign(scene.round.clone(), "careless".into(), values).await;
+        let signed =
+            scene.client().sign(scene.round.clone(), "careless".into(), listed(values), None).await;
         at(&signed.expect_err("a refusal").into(), "code")
     };
     assert_eq!(code(texts(["5", "11"])).await, "\"out_of_range\"");

@@ -13,13 +13,23 @@ export async function tpdm(...args) {
 
 export const RATINGS = ["Tea", "Coffee", "Cocoa"].map((name) => ({ name, min: 0, max: 10 }));
 
+/** The same three as a survey. */
+export const RATINGS_SURVEY = {
+  questions: RATINGS.map((rating) => ({ ...rating, kind: "number", bins: [8] })),
+  results: [{ mean: "Tea", by: ["Coffee"] }],
+};
+
 /** Ten people, whose rows are (0, 0, 0) up to (9, 9, 9). */
 export const DIAGONAL = Array.from({ length: 10 }, (_, at) => [at, at, at]);
 
-const toml = (fields) =>
-  Object.entries(fields)
-    .map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`)
-    .join("");
+function inline(value) {
+  if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
+  return typeof value === "object" ? `{ ${pairs(value).join(", ")} }` : JSON.stringify(value);
+}
+
+const pairs = (fields) => Object.entries(fields).map(([key, value]) => `${key} = ${inline(value)}`);
+
+const quoted = (cell) => `"${String(cell).replaceAll('"', '""')}"`;
 
 export class Operator {
   /** `dir` holds both holders' folders, and `url` is where the pages are. */
@@ -48,12 +58,12 @@ export class Operator {
   }
 
   /** Opens a round, by default for matching on three ratings, and contributes `rows` to it. */
-  async open({ attributes = RATINGS, rows = [], ...terms } = {}) {
+  async open({ rows = [], ...terms } = {}) {
     const title = `Hot drinks ${randomUUID().slice(0, 4)}`;
-    const head = toml({ title, service: "matching", least_contributors: 10, reward: 3, ...terms });
-    const plan = [head, ...attributes.map(toml)].join("[[attributes]]\n");
-    const round = await this.center("open", await this.write("toml", plan));
-    if (rows.length > 0) await this.#contribute(round, attributes, rows);
+    const asked = terms.questions ? { service: "survey" } : { service: "matching", attributes: RATINGS };
+    const plan = { title, least_contributors: 10, reward: 3, ...asked, ...terms };
+    const round = await this.center("open", await this.write("toml", pairs(plan).join("\n")));
+    if (rows.length > 0) await this.#contribute(round, plan.questions ?? plan.attributes, rows);
     return round;
   }
 
@@ -91,8 +101,10 @@ export class Operator {
 
   async #contribute(round, attributes, rows) {
     const tokens = await this.enrol(rows.length);
-    const header = ["token", ...attributes.map(({ name }) => `"${name.replaceAll('"', '""')}"`)];
-    const table = [header, ...rows.map((row, at) => [tokens[at], ...row])].map((cells) => cells.join(","));
+    const header = ["token", ...attributes.map(({ name }) => name)];
+    const table = [header, ...rows.map((row, at) => [tokens[at], ...row])].map((cells) =>
+      cells.map(quoted).join(","),
+    );
     const file = await this.write("csv", table.join("\n"));
     await tpdm(
       "contribute",

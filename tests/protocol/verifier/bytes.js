@@ -19,6 +19,7 @@ export const Kind = {
   block: 35,
   blindOutcome: 36,
   summary: 38,
+  tabulation: 41,
 };
 
 const versionOf = (kind) => (kind <= 28 ? 1 : 2);
@@ -53,6 +54,7 @@ class Reader {
   u8 = () => this.take(1)[0];
   u32 = () => Number(integer(this.take(4)));
   u64 = () => integer(this.take(8));
+  i64 = () => BigInt.asIntN(64, this.u64());
   hash = () => this.take(32);
   sig = () => this.take(64);
   blob = () => this.take(this.u32());
@@ -61,6 +63,12 @@ class Reader {
     const flag = this.u8();
     if (flag > 1) throw new Error("a flag is neither 0 nor 1");
     return flag;
+  }
+
+  list(item) {
+    const count = this.u32();
+    if (count > 256) throw new Error("a list is too long");
+    return many(count, item);
   }
 
   bits(count) {

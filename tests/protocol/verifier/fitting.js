@@ -1,24 +1,48 @@
 // "Fitting": the checks `signed-sums`, `decryption`, `totals` and `addition`, and the figures.
+// A survey makes the first three for each of its steps, so they take the `slots` that are opened.
 import { verifyExcerpt } from "./board.js";
 import { Kind, join, many, message, u32, u8 } from "./bytes.js";
 import { check } from "./check.js";
+import { covariances, means } from "./fractions.js";
 import { G1 } from "./groups.js";
 import { linearHolds, readLinear } from "./linear-proof.js";
 import { readRow } from "./rows.js";
 import { signed } from "./signatures.js";
-import { SCALE, Service, products } from "./terms.js";
+import { Service, products } from "./terms.js";
 
-function verifyPart(input, round, { R, A }, holder) {
-  const sums = join(round.id, u32(round.m), round.root, G1.encode(R, ...A));
-  check("signed-sums", signed(round.market[holder], "sums", sums, input.sig()));
-  const D = A.map(() => G1.read(input));
-  const equations = round.holders[holder].X.flatMap((key, first) => [
-    { group: G1, image: key, bases: [G1.base], first },
-    { group: G1, image: D[first], bases: [R], first },
-  ]);
-  const transcript = round.transcript("decryption", { sums, holder: u8(holder) });
-  check("decryption", linearHolds(readLinear(input, A.length), transcript, equations));
-  return D;
+const signedBytes = (round, { R, A }) => join(round.id, u32(round.m), round.root, G1.encode(R, ...A));
+
+/** What a part and a partial both end with. */
+export function readDecryption(input, count) {
+  return { D: many(count, () => G1.read(input)), proof: readLinear(input, count) };
+}
+
+export function verifySignedSums(input, round, row, holder) {
+  check("signed-sums", signed(round.market[holder], "sums", signedBytes(round, row), input.sig()));
+}
+
+/** `more` has the items that the transcript goes on with. */
+export function verifyDecryption(round, row, slots, parts, more = {}) {
+  const sums = signedBytes(round, row);
+  for (const [holder, { D, proof }] of parts.entries()) {
+    const equations = slots.flatMap((slot, first) => [
+      { group: G1, image: round.holders[holder].X[slot], bases: [G1.base], first },
+      { group: G1, image: D[first], bases: [row.R], first },
+    ]);
+    const transcript = round.transcript("decryption", { sums, holder: u8(holder), ...more });
+    check("decryption", linearHolds(proof, transcript, equations));
+  }
+}
+
+/** `bounds` says what one row can hold, for every slot of the round. */
+export function verifyTotals(round, row, slots, parts, totals, bounds) {
+  const m = BigInt(round.m);
+  for (const [at, slot] of slots.entries()) {
+    const [sum, { low, high }] = [totals[at], bounds[slot]];
+    check("totals", m * low <= sum && sum <= m * high);
+    const solved = G1.combine([G1.base, ...parts.map(({ D }) => D[at])], [sum, 1n, 1n]);
+    check("totals", G1.same(row.A[slot], solved));
+  }
 }
 
 export function verifyFit(round, bytes) {
@@ -26,17 +50,16 @@ export function verifyFit(round, bytes) {
   return message(Kind.fit, bytes, (input) => {
     const excerpt = verifyExcerpt(input, round, 3);
     const row = readRow(input, round);
-    const parts = many(2, (holder) => verifyPart(input, round, row, holder));
-    const totals = round.slots.map((polynomial, slot) => {
-      const sum = input.u64();
-      check("totals", sum <= BigInt(round.m) * polynomial(round.ranges, 1n));
-      check(
-        "totals",
-        G1.same(row.A[slot], G1.combine([G1.base, ...parts.map((D) => D[slot])], [sum, 1n, 1n])),
-      );
-      return sum;
+    const slots = [...round.slots.keys()];
+    const parts = many(2, (holder) => {
+      verifySignedSums(input, round, row, holder);
+      return readDecryption(input, slots.length);
     });
-    return { excerpt, row, totals };
+    const totals = many(slots.length, input.u64);
+    const bounds = round.slots.map((polynomial) => ({ low: 0n, high: polynomial(round.ranges, 1n) }));
+    verifyDecryption(round, row, slots, parts);
+    verifyTotals(round, row, slots, parts, totals, bounds);
+    return { excerpt, row, figures: figures(round, totals) };
   });
 }
 
@@ -46,24 +69,10 @@ export function verifyAddition(fit, rows) {
   check("addition", points(fit.row).every(addsUp));
 }
 
-function fraction(numerator, denominator) {
-  let [common, rest] = [denominator, numerator < 0n ? -numerator : numerator];
-  while (rest) [common, rest] = [rest, common % rest];
-  return `${numerator / common}${common === denominator ? "" : `/${denominator / common}`}`;
-}
-
-/** The mean and covariance, as fractions in lowest terms. */
-export function figures({ attributes, service, m: count }, S) {
-  const m = BigInt(count);
-  const mean = attributes.map(({ min, step }, j) => fraction(min * m + step * S[j], m * SCALE));
+function figures({ attributes, service, m }, S) {
+  const mean = means(attributes, BigInt(m), S);
   if (service === Service.means) return { mean, covariance: null };
-  const covariance = attributes.map(() => []);
-  for (const [at, [j, k]] of products(attributes.length).entries()) {
-    const spread = m * S[attributes.length + at] - S[j] * S[k];
-    covariance[j][k] = covariance[k][j] = fraction(
-      attributes[j].step * attributes[k].step * spread,
-      (m * SCALE) ** 2n,
-    );
-  }
-  return { mean, covariance };
+  const pairs = products(attributes.length);
+  const product = (j, k) => S[attributes.length + pairs.findIndex((pair) => pair[0] === j && pair[1] === k)];
+  return { mean, covariance: covariances(attributes, BigInt(m), S, product) };
 }

@@ -5,11 +5,12 @@ import { verifyBlindQuery } from "./blind-query.js";
 import { verifyWhitelist } from "./board.js";
 import { Kind, many, versionedMessage } from "./bytes.js";
 import { check, under } from "./check.js";
-import { figures, verifyAddition, verifyFit } from "./fitting.js";
+import { verifyAddition, verifyFit } from "./fitting.js";
 import { verifyOutcome } from "./matching.js";
 import { verifyQuery } from "./query.js";
 import { verifyRound, verifySeal } from "./round.js";
 import { verifyBlockSteps, verifyRowSteps } from "./steps.js";
+import { verifyTabulation } from "./tabulation.js";
 import { Disclosure } from "./terms.js";
 
 function verifyCase(input) {
@@ -17,7 +18,8 @@ function verifyCase(input) {
   const [roundBytes, seal, queryBytes, outcome] = many(4, input.blob);
   const unsealed = under("round", () => verifyRound(market, roundBytes));
   const round = under("seal", () => verifySeal(unsealed, seal));
-  if (queryBytes.length === 0) return { round, fit: verifyFit(round, outcome) };
+  if (queryBytes.length === 0)
+    return { round, fit: (round.survey ? verifyTabulation : verifyFit)(round, outcome) };
   const blind = round.disclosure === Disclosure.blind;
   const query = under("query", () => (blind ? verifyBlindQuery : verifyQuery)(round, queryBytes));
   return { round, outcome: (blind ? verifyBlindOutcome : verifyOutcome)(round, query, outcome) };
@@ -31,7 +33,7 @@ function audit(input) {
   check("pseudonyms", new Set(rows.map(({ pseudonym }) => pseudonym.toString("hex"))).size === rows.length);
   if (full) verifyWhitelist(round, (fit ?? outcome).excerpt, input.blob);
   if (full && fit) verifyAddition(fit, rows);
-  const answer = fit ? figures(round, fit.totals) : { matches, distances: outcome.distances };
+  const answer = fit ? fit.figures : { matches, distances: outcome.distances };
   return { version: round.version, proved: { full, ...answer } };
 }
 

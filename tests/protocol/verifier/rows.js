@@ -7,8 +7,8 @@ import { G1, G2, GT, hashToG1, pair } from "./groups.js";
 import { readPath } from "./merkle.js";
 import { bitCount, readValueProof, valueProofHolds } from "./value-proof.js";
 
-function lengths({ ranges, slots }) {
-  return { row: 48 * (slots.length + 1), proof: 6 * 48 + 32 * (bitCount(ranges) + 2) };
+function lengths({ ranges, helpers, slots }) {
+  return { row: 48 * (slots.length + 1), proof: 6 * 48 + 32 * (bitCount(ranges) + helpers + 2) };
 }
 
 export function submissionLength(round) {
@@ -41,8 +41,11 @@ function secondLayerHolds(round, sent, aggregate) {
 }
 
 function inRange(round, { R, A, pseudonym }, bytes) {
-  const proof = under("rows", () => whole(bytes, (input) => readValueProof(input, [G1, G1], round.ranges)));
-  const statement = { polynomials: round.slots, randomness: R, key: round.X, masked: A };
+  const { ranges, helpers, slots, constraints } = round;
+  const proof = under("rows", () =>
+    whole(bytes, (input) => readValueProof(input, [G1, G1], ranges, helpers)),
+  );
+  const statement = { polynomials: slots, constraints, randomness: R, key: round.X, masked: A };
   return valueProofHolds(proof, round.transcript("submission-proof", { pseudonym }), statement);
 }
 

@@ -1,25 +1,14 @@
-// "Rounds": the terms, and the slots that follow from them. Limits that no proof relies on are not checked.
+// "Rounds": the terms, and the slots that follow from them. Limits that no proof relies on are not checked,
+// but for a survey's own.
+import { readAttribute } from "./attributes.js";
 import { many } from "./bytes.js";
 import { G1, G2 } from "./groups.js";
+import { readSurvey } from "./survey-terms.js";
+import { compileSurvey } from "./survey.js";
 import { sumOfSquares } from "./value-proof.js";
 
-export const Service = { matching: 1, fitting: 2, means: 3 };
+export const Service = { matching: 1, fitting: 2, means: 3, survey: 4 };
 export const Disclosure = { matches: 1, distances: 2, blind: 3 };
-
-/** Decimals are held as multiples of 1/SCALE, which any of 60 bytes is. */
-export const SCALE = 10n ** 60n;
-
-function readDecimal(input) {
-  const [, whole, fraction = ""] = /^(-?\d+)(?:\.(\d{1,60}))?$/.exec(input.text());
-  return BigInt(whole + fraction.padEnd(60, "0"));
-}
-
-function readAttribute(input) {
-  const [name, unit] = many(2, () => input.text());
-  const [min, max, step] = many(3, () => readDecimal(input));
-  if (step <= 0n || min > max || min % step || max % step) throw new Error("an attribute has no range");
-  return { name, unit, min, step, range: (max - min) / step };
-}
 
 /** The pairs `j ≤ k`, in the order of their slots. */
 export function products(count) {
@@ -41,6 +30,11 @@ function slotsOf(service, count) {
   ];
 }
 
+function compileAttributes(service, attributes) {
+  const ranges = attributes.map(({ range }) => range);
+  return { ranges, slots: slotsOf(service, attributes.length), helpers: 0, constraints: [] };
+}
+
 export function readTerms(input) {
   const start = input.at;
   many(2, () => input.text()); // Title and description.
@@ -49,20 +43,20 @@ export function readTerms(input) {
   if (service !== Service.matching && disclosure !== Disclosure.matches)
     throw new Error("only matching has a choice of disclosure");
   const attributes = many(input.u32(), () => readAttribute(input));
+  const survey = service === Service.survey ? readSurvey(input) : null;
+  if (survey && attributes.length > 0) throw new Error("a survey has attributes");
   input.take(8 + 8); // Times.
   const [least, most] = many(2, input.u32);
   input.take(1 + 4 + 4 + 4 + 32); // Tracing depth, reward, budgets and nonce.
   const board = { size: Number(input.u64()), root: input.hash() };
   const [P0, P1, P2] = [G1, G2, G2].map((group) => group.readKey(input));
-  const [ranges, slots] = [attributes.map(({ range }) => range), slotsOf(service, attributes.length)];
   return {
     bytes: input.since(start),
-    version: disclosure === Disclosure.blind ? 2 : 1,
+    version: survey || disclosure === Disclosure.blind ? 2 : 1,
     service,
     disclosure,
     attributes,
-    ranges,
-    slots,
+    ...(survey ? compileSurvey(survey, most) : compileAttributes(service, attributes)),
     least,
     most,
     board,

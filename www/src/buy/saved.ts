@@ -3,7 +3,7 @@ import { type Purchase, TpdmError } from "tpdm";
 import type { Member, Site } from "../site/page";
 import { Activity } from "../ui/activity";
 import { h } from "../ui/dom";
-import { save } from "../ui/files";
+import { json, save } from "../ui/files";
 import { actions, button, card, field, hint } from "../ui/parts";
 import { type Order, type Question, demandFullAudit, needsFullAudit, place } from "./purchases";
 
@@ -27,8 +27,7 @@ export function saveCard(site: Site, order: Order): HTMLElement {
       needsFullAudit: needsFullAudit(site, order.purchase),
     };
     const { round, query } = order.purchase;
-    const contents = new Blob([JSON.stringify(saved, null, 2), "\n"], { type: "application/json" });
-    save(`purchase-${(query?.id ?? round).slice(0, 8)}.json`, contents);
+    save(`purchase-${(query?.id ?? round).slice(0, 8)}.json`, json(saved));
   };
   return card(
     "Keep your purchase",

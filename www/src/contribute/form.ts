@@ -1,6 +1,8 @@
 // From typed values to a verified receipt. Once something is signed, only those bytes are ever sent.
 import { type CallOptions, type Round, type RoundStatus, type Submission, TpdmError } from "tpdm";
-import { Values, valueAt } from "../round/values";
+import { Values } from "../round/values";
+import { SERVICES } from "../service/all";
+import type { Entries } from "../service/view";
 import type { Member, Site } from "../site/page";
 import { Activity } from "../ui/activity";
 import { fill, h, moveFocus } from "../ui/dom";
@@ -56,20 +58,22 @@ export function delivery({ site, member, round, status }: Entry, submission: Sub
 
 export function contributionForm(entry: Entry): HTMLElement {
   const { site, member, round } = entry;
-  const [values, activity, element] = [
-    new Values(site.market, round),
+  const own = SERVICES[round.service].entries?.(site.market, round);
+  const values: Entries = own ?? new Values(site.market, round);
+  const [noun, activity, element] = [
+    own ? "answers" : "values",
     new Activity(),
     h("div", { class: "stack" }),
   ];
-  values.typed = (site.drafts.get(draftKey(round)) as string[] | undefined) ?? [];
+  values.typed = (site.drafts.get(draftKey(round)) as unknown[] | undefined) ?? [];
   values.element.addEventListener("input", () => site.drafts.set(draftKey(round), values.typed));
 
   const sign = async (options: CallOptions): Promise<void> => {
     const who = { token: member.token, round };
     const earlier = await site.market.submission(who);
-    const submission = earlier ?? (await site.market.sign({ ...who, ...options, values: values.typed }));
+    const submission = earlier ?? (await site.market.sign({ ...who, ...options, ...values.given }));
     const unused = paragraph(
-      "You contributed to this round in another tab. That contribution stands, and the values from this tab were not used.",
+      `You contributed to this round in another tab. That contribution stands, and the ${noun} from this tab were not used.`,
     );
     const sending = delivery(entry, submission);
     fill(element, earlier && notice("warning", "Already signed", unused), sending);
@@ -79,17 +83,18 @@ export function contributionForm(entry: Entry): HTMLElement {
     if (await values.check()) await activity.run({ label: "Preparing…", controls: [controls] }, sign);
   };
   const makeUp = (): void => {
-    values.typed = round.attributes.map((attribute) =>
-      valueAt(attribute, (Math.random() + Math.random()) / 2),
-    );
+    values.makeUp();
   };
   const controls = h(
     "fieldset",
     { class: "stack" },
     values.element,
     hint("You can contribute once, and cannot change or withdraw it afterwards."),
-    actions(submitButton("Encrypt and contribute"), site.isDemo && button("Make up values", makeUp, "quiet")),
+    actions(
+      submitButton("Encrypt and contribute"),
+      site.isDemo && button(`Make up ${noun}`, makeUp, "quiet"),
+    ),
   );
-  fill(element, card("Your values", form(submit, controls), activity.element));
+  fill(element, card(`Your ${noun}`, form(submit, controls), activity.element));
   return element;
 }

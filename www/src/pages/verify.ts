@@ -1,20 +1,11 @@
-import { type CheckedRecord, type MarketFile, TpdmError, verifyRecord } from "tpdm";
-import wasmUrl from "tpdm/tpdm.wasm?url";
+import { type CheckedRecord, type MarketFile, verifyRecord } from "tpdm";
 import { checksCard, limits, verdict } from "../result/assurance";
 import { SERVICES } from "../service/all";
 import { Activity, later } from "../ui/activity";
 import { type Child, byId, fill, h, moveFocus } from "../ui/dom";
+import { loadModule } from "../ui/module";
 import { card, field, hint, paragraph } from "../ui/parts";
 import { Pinning, keysNotice, sitesMarket } from "../verify/pinning";
-
-/** Fetched with the page, so that the check itself needs no network. */
-async function loadModule(): Promise<WebAssembly.Module> {
-  try {
-    return await WebAssembly.compile(await (await fetch(wasmUrl)).arrayBuffer());
-  } catch (cause) {
-    throw new TpdmError("load_failed", `no WASM module could be read from ${wasmUrl}`, { cause });
-  }
-}
 
 function findings(result: CheckedRecord, market: MarketFile | undefined): Child {
   const [headline, keys] = [verdict(result), keysNotice(result, market)];
@@ -88,6 +79,7 @@ function checker(wasm: WebAssembly.Module, pinning: Pinning): Child {
 fill(
   byId("view"),
   later("Loading the verifier…", async () => {
+    // The module is fetched with the page, so that the check itself needs no network.
     const [wasm, own] = await Promise.all([loadModule(), sitesMarket()]);
     return checker(wasm, new Pinning(own));
   }),

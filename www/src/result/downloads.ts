@@ -1,31 +1,9 @@
 // A result as files: CSV for a spreadsheet, JSON for a program, and the record for another auditor.
 import type { Audited } from "tpdm";
 import { SERVICES } from "../service/all";
-import type { Cell, Verified } from "../service/view";
 import { h } from "../ui/dom";
-import { save } from "../ui/files";
+import { csv, json, save } from "../ui/files";
 import { actions, button, card, hint } from "../ui/parts";
-
-/** What a spreadsheet would take for a formula, a number, a date or a truth value. */
-const NOT_TAKEN_AS_TEXT =
-  /^\s*([=+\-@＝＋－＠#'.,(\p{Sc}\d]|(true|false)\s*$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s./-]*\d)/iu;
-
-function csvCell(cell: Cell): string {
-  if (typeof cell === "number") return String(cell);
-  return `"${NOT_TAKEN_AS_TEXT.test(cell) ? "'" : ""}${cell.replaceAll('"', '""')}"`;
-}
-
-function csv(result: Verified): Blob {
-  const lines = SERVICES[result.service].table(result).map((row) => `${row.map(csvCell).join(",")}\r\n`);
-  // Without the byte-order mark, Excel garbles everything but ASCII.
-  return new Blob(["\ufeff", ...lines], { type: "text/csv" });
-}
-
-function json(result: Verified): Blob {
-  return new Blob([JSON.stringify({ ...result, record: undefined }, null, 2), "\n"], {
-    type: "application/json",
-  });
-}
 
 /** The record of a failed audit is offered too: it is the evidence. */
 export function downloadsCard(result: Audited, round: string): HTMLElement {
@@ -38,8 +16,8 @@ export function downloadsCard(result: Audited, round: string): HTMLElement {
     result.verified ? "Keep it" : "Keep the evidence",
     actions(
       result.verified && [
-        offer("Download CSV", "csv", () => csv(result)),
-        offer("Download JSON", "json", () => json(result)),
+        offer("Download CSV", "csv", () => csv(SERVICES[result.service].table(result))),
+        offer("Download JSON", "json", () => json({ ...result, record: undefined, totals: undefined })),
       ],
       record && offer("Save the record", "tpdm", () => record),
     ),

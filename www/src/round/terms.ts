@@ -1,9 +1,8 @@
 // What a round asks, pays and may reveal, in plain words.
 import type { Round, RoundStatus } from "tpdm";
 import { SERVICES } from "../service/all";
-import { h } from "../ui/dom";
 import { count, counted, moment } from "../ui/format";
-import { card, disclosure, facts, technical } from "../ui/parts";
+import { bullets, card, disclosure, facts, technical } from "../ui/parts";
 
 function budget({ budget }: Round, used: number): string {
   return `${counted(budget.total, "query", "queries")} in all, and ${count(budget.perConsumer)} for each buyer. Used so far: ${count(used)}.`;
@@ -27,14 +26,6 @@ export function termsCard(round: Round, status: RoundStatus): HTMLElement {
       ["Keys erased", moment(round.erasesAt)],
     ]),
     technical({ Round: round.id }),
-  );
-}
-
-function bullets(points: string[]): HTMLElement {
-  return h(
-    "ul",
-    { class: "bullets" },
-    points.map((point) => h("li", {}, point)),
   );
 }
 

@@ -17,7 +17,12 @@ export function valueAt(attribute: Attribute, share: number): string {
   return value.toFixed(attribute.step.split(".")[1]?.length ?? 0);
 }
 
-class ValueInput {
+/** An allowed value, more likely near the middle. */
+export function madeUp(attribute: Attribute): string {
+  return valueAt(attribute, (Math.random() + Math.random()) / 2);
+}
+
+export class ValueInput {
   readonly element: HTMLElement;
   readonly input: HTMLInputElement;
   readonly #slider: HTMLInputElement | undefined;
@@ -26,8 +31,9 @@ class ValueInput {
   constructor(
     readonly attribute: Attribute,
     readonly preview: (typed: string) => Promise<string>,
+    asked = attribute.name,
   ) {
-    const { name, unit, min, max, step } = attribute;
+    const { unit, min, max, step } = attribute;
     const range = h("span", { class: "hint", id: newId() }, `${min} to ${withUnit(max, unit)}`);
     this.input = h("input", {
       id: newId(),
@@ -55,7 +61,7 @@ class ValueInput {
         });
       this.#slider = slider;
     }
-    const label = h("div", { class: "asked" }, h("label", { for: this.input.id, dir: "auto" }, name), range);
+    const label = h("div", { class: "asked" }, h("label", { for: this.input.id, dir: "auto" }, asked), range);
     this.element = h(
       "div",
       { class: this.#slider ? "value rating" : "value" },
@@ -119,6 +125,14 @@ export class Values {
     this.#inputs.forEach((input, at) => {
       input.set(values[at] ?? "");
     });
+  }
+
+  get given(): { values: string[] } {
+    return { values: this.typed };
+  }
+
+  makeUp(): void {
+    this.typed = this.#inputs.map(({ attribute }) => madeUp(attribute));
   }
 
   /** Whether every value is usable. If not, the first one that is not gets the focus. */

@@ -1,11 +1,11 @@
 // All that the pages know of a service.
-import type { Audited, Round } from "tpdm";
+import type { Answering, Audited, Contribution, Market, Round } from "tpdm";
 import type { RoundHistory } from "../board/history";
 import type { Order, Visit } from "../buy/purchases";
 import type { Child } from "../ui/dom";
+import type { Cell } from "../ui/files";
 
 export type Verified = Extract<Audited, { verified: true }>;
-export type Cell = string | number;
 
 /** What a quick audit has established, in the service's own terms. */
 export interface QuickAudit {
@@ -15,10 +15,25 @@ export interface QuickAudit {
   trusts: string;
 }
 
+/** The controls in which a contributor gives what a round asks. */
+export interface Entries {
+  element: HTMLElement;
+  /** Their state, to keep as a draft. */
+  typed: unknown[];
+  /** What is to be signed. */
+  readonly given: Pick<Contribution, "values"> | Pick<Answering, "answers">;
+  /** Whether all are usable. If not, the first one that is not gets the focus. */
+  check(): Promise<boolean>;
+  /** For the demo. */
+  makeUp(): void;
+}
+
 export interface ServiceView<Result extends Verified = Verified> {
   /** For a badge. */
   label: string;
-  buyersLearn(round: Round): string;
+  buyersLearn(round: Round): Child;
+  /** Its own form, if it does not ask for one number for each attribute. */
+  entries?(market: Market, round: Round): Entries;
   /** For a contributor: what answers can give away. */
   reveals(round: Round): string[];
   orderForm(visit: Visit): Child;

@@ -13,6 +13,12 @@ const SHARED_CHEATS = [
   ["altered-submission", "Alter a contribution", "Someone's values are replaced with others."],
 ] as const;
 
+const SUM_CHEATS = [
+  ...SHARED_CHEATS,
+  ["dropped-row", "Leave someone out", `One row is missing from the sums. ${ONLY_IN_FULL}`],
+  ["wrong-sum", "Change a sum", `A sum is raised before it is decrypted. ${ONLY_IN_FULL}`],
+] as const;
+
 const CHEATS = {
   matching: [
     ...SHARED_CHEATS,
@@ -25,11 +31,8 @@ const CHEATS = {
       "One row is wrongly called a match. Your query must leave at least one row out for that.",
     ],
   ],
-  fitting: [
-    ...SHARED_CHEATS,
-    ["dropped-row", "Leave someone out", `One row is missing from the sums. ${ONLY_IN_FULL}`],
-    ["wrong-sum", "Change a sum", `A sum is raised before it is decrypted. ${ONLY_IN_FULL}`],
-  ],
+  fitting: SUM_CHEATS,
+  survey: SUM_CHEATS,
 } as const;
 
 function demoCard(title: string, ...children: Child[]): HTMLElement {
@@ -63,6 +66,7 @@ export function cheatCard(site: Site): HTMLElement {
     options([
       ["matching", "Matches"],
       ["fitting", "Statistics"],
+      ["survey", "A survey"],
     ]),
   );
   const [cheat, explanation, activity] = [h("select"), h("span"), new Activity()];

@@ -1,5 +1,5 @@
 // A verified fit: means with their spread, a heat map of correlations, and the ellipse of any pair.
-import type { Attribute, Fit, Round } from "tpdm";
+import type { Attribute, Fit } from "tpdm";
 import { type Child, fill, h, svg } from "../ui/dom";
 import { figure, withUnit } from "../ui/format";
 import { card, empty, field, hint, options, paragraph, scrolling } from "../ui/parts";
@@ -10,14 +10,17 @@ const MOST_NAMED_COLUMNS = 5;
 /** The shades on each side of zero, as in the style sheet. */
 const SHADES = 4;
 
-type Result = Fit & { round: Round };
+/** Some variables, with their moments. */
+export interface Distribution extends Pick<Fit, "mean" | "covariance"> {
+  attributes: Attribute[];
+}
 
-export function deviation({ covariance }: Fit, at: number): number {
-  return Math.sqrt(covariance?.[at]?.[at] ?? 0);
+export function deviation({ covariance }: Pick<Fit, "covariance">, at: number): number {
+  return Math.sqrt(Math.max(0, covariance?.[at]?.[at] ?? 0));
 }
 
 /** None, where either value is the same for everyone. */
-function correlation(fit: Fit, first: number, second: number): number | undefined {
+function correlation(fit: Distribution, first: number, second: number): number | undefined {
   const scale = deviation(fit, first) * deviation(fit, second);
   return scale > 0 ? Math.max(-1, Math.min(1, (fit.covariance?.[first]?.[second] ?? 0) / scale)) : undefined;
 }
@@ -45,31 +48,37 @@ function spreadBar({ min, max, step }: Attribute, mean: number, spread: number):
   ];
 }
 
-function meansCard(result: Result): HTMLElement {
-  const hasSpread = result.covariance !== null;
-  const rows = result.round.attributes.map((attribute, at) => {
-    const [mean, spread] = [result.mean[at] ?? 0, deviation(result, at)];
-    const shown = (value: number): string => figure(value, Number(attribute.step) / 100);
-    const average = paragraph(
-      h("span", { class: "name" }, attribute.name),
-      h("strong", {}, withUnit(shown(mean), attribute.unit)),
-      hasSpread && h("span", { class: "hint" }, ` ±\u00a0${shown(spread)}`),
-    );
-    return h("li", {}, average, h("div", {}, spreadBar(attribute, mean, spread)));
-  });
-  return card(
-    "Averages",
-    h("ul", { class: "averages" }, rows),
-    hint(
-      hasSpread
-        ? "Each mean, give or take one standard deviation, within the range that the round allowed."
-        : "This round sells averages only.",
-    ),
+/** One line of a list of averages: a mean, give or take any deviation, within its range. */
+export function average(
+  label: Child,
+  attribute: Attribute,
+  mean: number,
+  spread: number | null,
+): HTMLElement {
+  const shown = (value: number): string => figure(value, Number(attribute.step) / 100);
+  const text = paragraph(
+    h("span", { class: "name" }, label),
+    h("strong", {}, withUnit(shown(mean), attribute.unit)),
+    spread !== null && h("span", { class: "hint" }, ` ±\u00a0${shown(spread)}`),
   );
+  return h("li", {}, text, h("div", {}, spreadBar(attribute, mean, spread ?? 0)));
 }
 
-function heatCard(result: Result): HTMLElement {
-  const { attributes } = result.round;
+export const SPREAD =
+  "Each mean, give or take one standard deviation, within the range that the round allowed.";
+
+export function averages(result: Distribution): Child {
+  const rows = result.attributes.map((attribute, at) =>
+    average(attribute.name, attribute, result.mean[at] ?? 0, result.covariance && deviation(result, at)),
+  );
+  return [
+    h("ul", { class: "averages" }, rows),
+    hint(result.covariance ? SPREAD : "This round sells averages only."),
+  ];
+}
+
+export function heatMap(result: Distribution): Child {
+  const { attributes } = result;
   const named = attributes.length <= MOST_NAMED_COLUMNS;
   const cell = (value: number | undefined): HTMLElement => {
     if (value === undefined) return h("td", {}, "none");
@@ -95,15 +104,14 @@ function heatCard(result: Result): HTMLElement {
   const map = scrolling("Correlations", h("thead", {}, h("tr", {}, h("td"), columns)), h("tbody", {}, rows));
   map.classList.add("heat");
   map.classList.toggle("named", named);
-  return card(
-    "How the values move together",
+  return [
     map,
     hint("Correlations. Near 1, two values rise together; near −1, one falls as the other rises."),
-  );
+  ];
 }
 
-function pairCard(result: Result): HTMLElement {
-  const { attributes } = result.round;
+function pairCard(result: Distribution): HTMLElement {
+  const { attributes } = result;
   const chooser = (): HTMLSelectElement =>
     h("select", {}, options(attributes.map(({ name }, at) => [String(at), name])));
   const [across, up, plot] = [chooser(), chooser(), h("div")];
@@ -136,9 +144,10 @@ function pairCard(result: Result): HTMLElement {
   );
 }
 
-export function fitCards(result: Result): Child {
+export function fitCards(result: Distribution): Child {
   return [
-    meansCard(result),
-    result.covariance !== null && result.mean.length > 1 && [heatCard(result), pairCard(result)],
+    card("Averages", averages(result)),
+    result.covariance !== null &&
+      result.mean.length > 1 && [card("How the values move together", heatMap(result)), pairCard(result)],
   ];
 }

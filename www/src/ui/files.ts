@@ -9,3 +9,25 @@ export function save(name: string, contents: Blob): void {
     URL.revokeObjectURL(href);
   }, 60_000);
 }
+
+export type Cell = string | number;
+
+/** What a spreadsheet would take for a formula, a number, a date or a truth value. */
+const NOT_TAKEN_AS_TEXT =
+  /^\s*([=+\-@＝＋－＠#'.,(\p{Sc}\d]|(true|false)\s*$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s./-]*\d)/iu;
+
+function csvCell(cell: Cell): string {
+  if (typeof cell === "number") return String(cell);
+  return `"${NOT_TAKEN_AS_TEXT.test(cell) ? "'" : ""}${cell.replaceAll('"', '""')}"`;
+}
+
+export function csv(rows: Cell[][]): Blob {
+  // Without the byte-order mark, Excel garbles everything but ASCII.
+  return new Blob(["\ufeff", ...rows.map((row) => `${row.map(csvCell).join(",")}\r\n`)], {
+    type: "text/csv",
+  });
+}
+
+export function json(value: object): Blob {
+  return new Blob([JSON.stringify(value, null, 2), "\n"], { type: "application/json" });
+}

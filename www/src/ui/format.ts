@@ -19,6 +19,16 @@ export function figure(value: number, resolution: number): string {
   return value.toLocaleString("en", { maximumFractionDigits }).replace(/^-0$/, "0").replace("-", "−");
 }
 
+/** A figure whose scale is not known beforehand. Whole digits are all kept. */
+export function significant(value: number, digits = 4): string {
+  return figure(value, value === 0 ? 1 : Math.min(1, Math.abs(value) / 10 ** (digits - 1)));
+}
+
+/** Such as "A, B and C". */
+export function listed(items: readonly string[]): string {
+  return new Intl.ListFormat("en-GB").format(items);
+}
+
 /** Rounded down, so that a chance is never overstated. */
 export function percent(share: number): string {
   return `${String(Math.floor(share * 1000) / 10)}%`;

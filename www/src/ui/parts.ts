@@ -42,6 +42,21 @@ export function options(choices: readonly (readonly [value: string, label: strin
   return choices.map(([value, label]) => h("option", { value }, label));
 }
 
+/** A radio button or a tick box, with a label that is easy to hit. */
+export function choice(input: HTMLInputElement, label: string): HTMLElement {
+  return h("label", { class: "choice" }, input, h("span", { dir: "auto" }, label));
+}
+
+export function choices(legend: Child, all: Child, ...after: Child[]): HTMLElement {
+  return h(
+    "fieldset",
+    { class: "question" },
+    h("legend", { dir: "auto" }, legend),
+    h("div", { class: "choices" }, all),
+    after,
+  );
+}
+
 export function section(title: Child, ...children: Child[]): HTMLElement {
   const id = newId();
   return h("section", { class: "stack", "aria-labelledby": id }, h("h2", { id }, title), children);
@@ -59,6 +74,14 @@ export function paragraph(...children: Child[]): HTMLElement {
 
 export function hint(...children: Child[]): HTMLElement {
   return h("p", { class: "hint" }, children);
+}
+
+export function bullets(points: readonly string[]): HTMLElement {
+  return h(
+    "ul",
+    { class: "bullets" },
+    points.map((point) => h("li", {}, point)),
+  );
 }
 
 export function notice(tone: Tone, title: string, ...children: Child[]): HTMLElement {

@@ -35,7 +35,7 @@ impl Purchase {
         round.verify_keys().map_err(blame(Check::Keys, Party::Both))?;
         let round = SealedRound::from_bytes(&round, &case.seal)
             .map_err(blame(Check::Seal, Party::Sender))?;
-        let seller = seller(&case.query);
+        let seller = seller(&case.query, &case.outcome);
         let (goods, claim, excerpt) = (seller.open)(&round, &case.query, &case.outcome, rng)?;
         let require = |check: Check, holds, detail| {
             check.require(holds, Party::Both, detail).map_err(blame(check, Party::Both))

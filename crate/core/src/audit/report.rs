@@ -65,7 +65,8 @@ pub struct Report {
 impl Report {
     pub(super) fn new(audit: &Audit) -> Self {
         use Check::*;
-        let (full, own) = (audit.plan.is_all(), seller(&audit.case.query).checks);
+        let (full, own) =
+            (audit.plan.is_all(), seller(&audit.case.query, &audit.case.outcome).checks);
         let opening = [&[Round, Keys, Seal], own.opening].concat();
         let stepwise: [(&[_], _); 6] = [
             (&[Rows, Signatures, Pseudonyms], true),

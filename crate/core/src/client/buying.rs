@@ -52,7 +52,7 @@ impl<H: Host> Client<H> {
     pub async fn collect(&self, round: &Round, purchase: &Purchase) -> Result<Case> {
         let (sealed, consumer) = (self.sealed(round).await?, purchase.consumer(round)?);
         let query = purchase.query.as_ref().map_or(Vec::new(), |query| query.bytes.0.clone());
-        let (holder, mut backoff) = (seller(&query).holder, self.backoff());
+        let (holder, mut backoff) = (seller(&query, &[]).holder, self.backoff());
         let request = consumer.request(holder, purchase.query_id(), Ask::Outcome);
         let mut resends = 0..MOST_RESENDS;
         loop {

@@ -1,15 +1,17 @@
 //! An account's one submission to a round: signed once, and stored before anyone else sees it.
 
+use std::ops::ControlFlow;
+
 use zeroize::Zeroizing;
 
-use super::{Activity, Call, Client, Host, Slot};
+use super::{Activity, Call, Client, Host, Progress, Slot};
 use crate::api::Result;
-use crate::contribution::contributor::contribute;
+use crate::contribution::contributor::Draft;
 use crate::contribution::credential::Credential;
 use crate::contribution::submission::Submission;
 use crate::market::Holder::Center;
 use crate::market::round::Round;
-use crate::primitives::decimal::Decimal;
+use crate::market::terms::Values;
 
 /// A stored submission.
 pub struct Signed {
@@ -36,8 +38,7 @@ impl<H: Host> Client<H> {
     }
 
     /// Encrypts, proves and signs the values, unless this account has signed before.
-    pub async fn sign(&self, round: &Round, token: &str, values: &[Decimal]) -> Result<Signed> {
-        let values = round.terms().encode(values)?;
+    pub async fn sign(&self, round: &Round, token: &str, values: Values) -> Result<Signed> {
         let owner = self.owner(token).await?;
         let slot = Slot::Submission(round.id(), &owner);
         let _turn = self.host.lock(slot).await?;
@@ -49,10 +50,23 @@ impl<H: Host> Client<H> {
         let (credential, round) =
             (Zeroizing::new(self.persist(call.bearer(token)).await?), round.clone());
         self.show(Activity::Encrypting);
-        let signing = self.compute(move |rng| {
-            Ok(contribute(&round, Credential::from_bytes(&round, &credential, rng)?, &values, rng))
+        let total = round.terms().slots();
+        let begun = self.compute(move |rng| {
+            Ok(Draft::new(&round, Credential::from_bytes(&round, &credential, rng)?, &values, rng))
         });
-        let submission = signing.await?;
+        let mut draft = begun.await?;
+        let submission = loop {
+            draft = match self.compute(move |rng| Ok(draft.advance(rng))).await? {
+                ControlFlow::Continue(draft) => draft,
+                ControlFlow::Break(submission) => break submission,
+            };
+            self.host.show(Progress {
+                stage: Activity::Encrypting,
+                done: draft.done(),
+                total,
+                checks: &[],
+            });
+        };
         self.host.store(slot, &submission.to_bytes()).await?;
         Ok(Signed { submission, earlier: false })
     }

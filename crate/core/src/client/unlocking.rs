@@ -1,6 +1,6 @@
 //! The buyer's part in a blind query: she opens a half to each holder, and brings the center its key.
 //!
-//! A holder that spoils one branch of a transfer learns that bit of her profile from what she does
+//! A holder that spoils one branch of a transfer tests a guess at her profile by what she does
 //! next. So she takes one transfer from each holder, and after a failure never asks the same again.
 
 use std::sync::Arc;

@@ -1,5 +1,7 @@
 //! The contributor: she encrypts, proves and signs her values, and checks that they got in.
 
+use std::ops::ControlFlow;
+
 use zeroize::Zeroizing;
 
 use crate::contribution::credential::Credential;
@@ -11,9 +13,13 @@ use crate::market::round::Round;
 use crate::market::terms::Values;
 use crate::primitives::codec::{Kind, Writer, decode};
 use crate::primitives::group::{Scalar, random_scalar};
+use crate::primitives::random_bytes;
 use crate::primitives::signing::Tag;
 use crate::primitives::value_proof::Cover;
 use crate::{Check, Party, Result, Rng};
+
+/// Slots that are encrypted between two reports of progress: about a twentieth of a second in a browser.
+const SLOTS_PER_STEP: usize = 64;
 
 /// Makes the one submission that a credential may sign. Store it before sending it.
 pub fn contribute(
@@ -22,24 +28,59 @@ pub fn contribute(
     values: &Values,
     rng: &mut Rng,
 ) -> Submission {
-    submit(round, credential, &values.0, &round.terms().shape.plaintexts(&values.0), rng)
+    Draft::new(round, credential, values, rng).finish(rng)
 }
 
-/// Encrypts `plaintexts`, and proves that they follow from `values`.
-pub(crate) fn submit(
-    round: &Round,
+/// A submission whose slots are being encrypted.
+pub(crate) struct Draft {
+    round: Round,
     credential: Credential,
-    values: &[u64],
-    plaintexts: &[Scalar],
-    rng: &mut Rng,
-) -> Submission {
-    let rho = Zeroizing::new([random_scalar(rng)]);
-    let row = Row::encrypt(round, plaintexts, rho[0]);
-    let proof =
-        row.statement(round, &credential.pseudonym()).prove(values, &*rho, Cover::Level, rng);
-    let (row, proof) =
-        (Writer::collect(|out| row.write(out)), Writer::collect(|out| proof.write(out)));
-    Submission::sign(round, credential, row, proof)
+    pub witness: Zeroizing<Vec<Scalar>>,
+    pub plaintexts: Zeroizing<Vec<Scalar>>,
+    rho: Zeroizing<[Scalar; 1]>,
+    row: Row,
+}
+
+impl Draft {
+    pub fn new(round: &Round, credential: Credential, values: &Values, rng: &mut Rng) -> Self {
+        let (shape, rho) = (&round.terms().shape, Zeroizing::new([random_scalar(rng)]));
+        let (witness, plaintexts) = (shape.witness(&values.0), shape.plaintexts(&values.0));
+        Self {
+            round: round.clone(),
+            credential,
+            witness,
+            plaintexts,
+            row: Row::encrypt(round, &[], rho[0]),
+            rho,
+        }
+    }
+
+    /// The slots that are encrypted.
+    pub fn done(&self) -> usize {
+        self.row.masked().len()
+    }
+
+    /// Takes one step, and with the last returns the submission.
+    pub fn advance(mut self, rng: &mut Rng) -> ControlFlow<Submission, Self> {
+        let rest = &self.plaintexts[self.done()..];
+        if rest.len() <= SLOTS_PER_STEP {
+            return ControlFlow::Break(self.finish(rng));
+        }
+        self.row.encrypt_more(&self.round, &rest[..SLOTS_PER_STEP], self.rho[0]);
+        ControlFlow::Continue(self)
+    }
+
+    /// Encrypts the other slots, proves that all follow from the witness, and signs.
+    pub fn finish(self, rng: &mut Rng) -> Submission {
+        let Self { round, credential, witness, plaintexts, rho, mut row } = self;
+        row.encrypt_more(&round, &plaintexts[row.masked().len()..], rho[0]);
+        let statement = row.statement(&round, &credential.pseudonym());
+        let proof =
+            statement.prove_witness(&witness, &*rho, Cover::Level, &random_bytes::<32>(rng));
+        let (row, proof) =
+            (Writer::collect(|out| row.write(out)), Writer::collect(|out| proof.write(out)));
+        Submission::sign(&round, credential, row, proof)
+    }
 }
 
 /// Checks that a receipt puts some listing of this round on the board, under a checkpoint signed by both.

@@ -18,9 +18,20 @@ pub struct Row(pub(crate) Vec<G1>);
 
 impl Row {
     pub(crate) fn encrypt(round: &Round, plaintexts: &[Scalar], rho: Scalar) -> Self {
-        let (randomness, keys) = (G1::base().times(rho), round.slot_keys().iter().zip(plaintexts));
-        let masked = keys.map(|(key, value)| mask(*value, rho, &randomness, *key));
-        Self(G1::from_sums(&masked.chain([randomness.into()]).collect::<Vec<_>>()))
+        let mut row = Self(vec![G1::base().times(rho)]);
+        row.encrypt_more(round, plaintexts, rho);
+        row
+    }
+
+    /// Adds the next slots to a row that has only its first ones.
+    pub(crate) fn encrypt_more(&mut self, round: &Round, plaintexts: &[Scalar], rho: Scalar) {
+        let (randomness, done) = (*self.randomness(), self.masked().len());
+        let keys = round.slot_keys()[done..].iter().zip(plaintexts);
+        let masked: Vec<_> =
+            keys.map(|(key, value)| mask(*value, rho, &randomness, *key)).collect();
+        self.0.truncate(done);
+        self.0.extend(G1::from_sums(&masked));
+        self.0.push(randomness);
     }
 
     /// `R`.

@@ -2,6 +2,7 @@
 
 pub mod blind;
 mod sandbox;
+pub mod surveys;
 
 use tpdm_curve::Fq;
 
@@ -11,15 +12,17 @@ use crate::primitives::dlog::multiple;
 use crate::primitives::group::{Element, G1, Gt, Prepared, Scalar, random_scalar};
 
 use crate::center::Center;
-use crate::contribution::contributor::{contribute, submit};
+use crate::contribution::contributor::{Draft, contribute};
 use crate::contribution::credential::Credential;
 use crate::contribution::submission::{Row, Submission};
 use crate::market::AccountId;
 use crate::market::Holder;
-use crate::market::round::Round;
+use crate::market::round::{Round, RoundSecrets};
 use crate::market::terms::Values;
 use crate::matching::paired::evaluation::RowResult;
+use crate::primitives::signing::SigningKey;
 use crate::primitives::{codec::Reader, random_bytes};
+use crate::statistics::{decryption::Decryption, sums::Sums};
 
 /// `(0, 2)`: on the curve, and outside G1.
 pub fn point_of_order_three() -> G1 {
@@ -57,7 +60,37 @@ pub fn out_of_range(
     steps: &[u64],
     rng: &mut Rng,
 ) -> Submission {
-    submit(round, credential, steps, &round.terms().shape.plaintexts(steps), rng)
+    contribute(round, credential, &Values(steps.to_vec().into()), rng)
+}
+
+/// A properly signed submission of any plaintexts, with the proof for some values.
+#[cfg(test)]
+pub(crate) fn submit(
+    round: &Round,
+    credential: Credential,
+    values: &[u64],
+    plaintexts: &[Scalar],
+    rng: &mut Rng,
+) -> Submission {
+    let mut draft = Draft::new(round, credential, &Values(values.to_vec().into()), rng);
+    draft.plaintexts = plaintexts.to_vec().into();
+    draft.finish(rng)
+}
+
+/// A submission whose helper at a position is one more than its product, with slots to match.
+pub fn wrong_helper(
+    round: &Round,
+    credential: Credential,
+    values: &Values,
+    helper: usize,
+    rng: &mut Rng,
+) -> Submission {
+    let (shape, mut draft) = (&round.terms().shape, Draft::new(round, credential, values, rng));
+    let mut variables = shape.variables(&values.0);
+    variables[values.0.len() + helper] += Scalar::from(1);
+    draft.witness[shape.bit_count() + helper] += Scalar::from(1);
+    draft.plaintexts = shape.evaluate(&variables);
+    draft.finish(rng)
 }
 
 /// Any bytes of the right length for a row and its proof, properly signed.
@@ -82,4 +115,29 @@ pub fn shifted_result(result: &RowResult, by: i64) -> RowResult {
 pub fn inflated(mut sums: Row, by: u64) -> Row {
     sums.0[0] = sums.0[0].plus(multiple(by));
     sums
+}
+
+/// The provider's demand for every slot that is not open yet, withheld or not.
+pub fn demand_everything(sums: &Sums, key: &SigningKey) -> Vec<u8> {
+    sums.demand_of(&unopened(sums), key)
+}
+
+/// A holder's true part for the slots that are due, but with the first that is or is not due changed over.
+pub fn misopened(
+    sums: &Sums,
+    holder: (Holder, &SigningKey),
+    secrets: &RoundSecrets,
+    opens_more: bool,
+    rng: &mut Rng,
+) -> Decryption {
+    let (mut slots, closed) = (sums.due(), unopened(sums));
+    let changed = slots.iter_mut().zip(closed).find(|(due, closed)| *closed && **due != opens_more);
+    changed.into_iter().for_each(|(due, _)| *due = opens_more);
+    sums.decryption_statement().decrypt(holder, secrets, slots, rng)
+}
+
+fn unopened(sums: &Sums) -> Vec<bool> {
+    let mut slots = vec![true; sums.totals.len()];
+    sums.steps.iter().flat_map(|[part, _]| part.positions()).for_each(|slot| slots[slot] = false);
+    slots
 }

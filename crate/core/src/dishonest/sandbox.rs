@@ -28,7 +28,7 @@ use crate::primitives::random_bytes;
 use crate::primitives::signing::{SigningKey, Tag};
 use crate::sale::consumer::Consumer;
 use crate::sale::request::{Ask, Request};
-use crate::statistics::sums::{Fit, Sums};
+use crate::statistics::sums::Sums;
 
 pub(super) const MADE_HERE: &str = "the sandbox made it itself";
 
@@ -47,6 +47,7 @@ pub fn offer(service: Service, ranges: &[i64]) -> Offer {
         service,
         disclosure: Disclosure::Matches,
         attributes: ranges.iter().enumerate().map(attribute).collect(),
+        survey: None,
         closes_at: 2_000_000_000,
         erases_at: 2_100_000_000,
         least_contributors: 2,
@@ -250,17 +251,25 @@ impl Sandbox {
     }
 
     /// Decrypts the sums of some rows.
-    pub fn fit(&mut self, sums: Row) -> Fit {
-        let sums = Sums::new(&self.sealed(), sums).expect("the round sells statistics");
+    pub fn fit(&mut self, sums: Row) -> Sums {
+        let mut sums = Sums::new(&self.sealed(), sums).expect("the round sells statistics");
+        while !sums.is_finished() {
+            self.open_next(&mut sums);
+        }
+        sums
+    }
+
+    /// Takes the next step of a decryption.
+    pub fn open_next(&mut self, sums: &mut Sums) {
         let parts = Holder::BOTH.map(|holder| {
             let at = holder as usize;
             sums.decrypt((holder, &self.keys[at]), &self.secrets[at], &mut *self.rng)
         });
-        sums.solve(parts).expect("the sums are small enough")
+        sums.solve(parts).expect("the sums are small enough");
     }
 
     /// What the buyer of a fit holds.
-    pub fn sell(&self, fit: &Fit) -> Case {
+    pub fn sell(&self, fit: &Sums) -> Case {
         let sealed = self.sealed();
         self.case(&sealed, Vec::new(), fit.to_outcome(&self.excerpt(&sealed.entries())))
     }

@@ -1,19 +1,18 @@
 //! What an operator chooses for a round, and the limits on that choice.
 
-use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
-pub use super::services::{MOST_ATTRIBUTES, Service};
+pub use super::attribute::Attribute;
+pub use super::limits::{MOST_ATTRIBUTES, MOST_TEXT_BYTES};
+use super::limits::{check_text, require};
+pub use super::services::Service;
+use super::survey::{Layout, Question, Survey};
 use crate::primitives::decimal::Decimal;
+use crate::primitives::value_proof::Shape;
 use crate::{Error, Result};
 
 /// The most contributors in a round.
 pub const MOST_CONTRIBUTORS: u32 = 10_000_000;
-/// The most bytes in a title, a description, or an attribute's name or unit.
-pub const MOST_TEXT_BYTES: usize = 1000;
-/// The most characters in an attribute's minimum, maximum or step.
-pub(crate) const MOST_NUMBER_BYTES: usize = 60;
 
 /// The last second of the year 9999.
 const LATEST_TIME: u64 = 253_402_300_799;
@@ -29,59 +28,6 @@ pub enum Disclosure {
     Distances = 2,
     /// Match or no match. The center reads the distances only once they are shuffled.
     Blind = 3,
-}
-
-/// One thing that a round asks. Its values are the multiples of `step` from `min` to `max`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Attribute {
-    /// What is asked.
-    pub name: String,
-    /// What it is measured in; may be empty.
-    pub unit: String,
-    /// The least value.
-    pub min: Decimal,
-    /// The greatest value.
-    pub max: Decimal,
-    /// The distance between neighbouring values.
-    pub step: Decimal,
-}
-
-impl Attribute {
-    /// The number of steps from `min` to `max`, saturating.
-    pub fn range(&self) -> u64 {
-        self.range_at(&self.step)
-    }
-
-    fn range_at(&self, step: &Decimal) -> u64 {
-        (self.max.in_steps(step) - self.min.in_steps(step)).to_u64().unwrap_or(u64::MAX)
-    }
-
-    /// The number of steps from `min` to the nearest multiple of the step, halves upward.
-    pub fn encode(&self, value: &Decimal) -> Result<u64> {
-        let Self { name, min, max, step, .. } = self;
-        let steps = (min..=max).contains(&value).then(|| value.in_steps(step) - min.in_steps(step));
-        steps.and_then(|steps| steps.to_u64()).ok_or_else(|| {
-            Error::OutOfRange(format!("“{name}” must be from {min} to {max}, and {value} is not"))
-        })
-    }
-
-    /// The value that lies a number of steps above `min`.
-    pub fn decode(&self, steps: u64) -> Decimal {
-        self.step.times(&(self.min.in_steps(&self.step) + BigInt::from(steps)))
-    }
-
-    fn validate(&self) -> Result<()> {
-        let Self { name, unit, min, max, step } = self;
-        check_text("an attribute's name", name, true)?;
-        check_text("a unit", unit, false)?;
-        let short = [min, max, step].iter().all(|n| n.to_string().len() <= MOST_NUMBER_BYTES);
-        require(short, || format!("“{name}” has a number of over {MOST_NUMBER_BYTES} digits"))?;
-        require(step.is_positive(), || format!("the step of “{name}” must be above 0"))?;
-        require(min <= max, || format!("the minimum of “{name}” is above its maximum"))?;
-        require([min, max].iter().all(|bound| bound.rounded_to(step) == **bound), || {
-            format!("the minimum and maximum of “{name}” must be multiples of its step, {step}")
-        })
-    }
 }
 
 impl Service {
@@ -142,8 +88,11 @@ pub struct Offer {
     pub service: Service,
     /// What a query reveals. Only matching rounds depart from the default.
     pub disclosure: Disclosure,
-    /// What is asked.
+    /// What is asked, unless it is a survey.
     pub attributes: Vec<Attribute>,
+    /// What a survey asks and sells.
+    #[serde(flatten)]
+    pub survey: Option<Survey>,
     /// When collection ends at the latest.
     pub closes_at: u64,
     /// When the holders erase the round's keys.
@@ -163,7 +112,7 @@ pub struct Offer {
 impl Offer {
     /// The earliest format that can say all this. Every client of that format can use the round.
     pub fn version(&self) -> u8 {
-        if self.is_blind() { 2 } else { 1 }
+        if self.is_blind() { 2 } else { self.service.version() }
     }
 
     /// Whether queries are answered by blind matching.
@@ -171,8 +120,21 @@ impl Offer {
         self.disclosure == Disclosure::Blind
     }
 
+    /// What is asked, with each attribute as a question.
+    pub fn questions(&self) -> Vec<Question> {
+        match &self.survey {
+            Some(survey) => survey.questions.clone(),
+            None => self.attributes.iter().map(Question::from).collect(),
+        }
+    }
+
     /// Refuses what no round may be.
     pub fn validate(&self) -> Result<()> {
+        self.compile().map(drop)
+    }
+
+    /// What a submission to a valid round proves, and where any statistics stand in its slots.
+    pub(crate) fn compile(&self) -> Result<(Shape, Layout)> {
         check_text("the title", &self.title, true)?;
         check_text("the description", &self.description.replace('\n', " "), false)?;
         let (least, most) = (self.least_contributors, self.most_contributors);
@@ -196,7 +158,16 @@ impl Offer {
                 "only a matching round has a query budget or a disclosure mode".into()
             })?;
         }
-        self.validate_attributes()
+        match (&self.survey, self.service == Service::Survey && self.attributes.is_empty()) {
+            (Some(survey), true) => survey.compile(most),
+            (None, _) if self.service != Service::Survey => {
+                self.validate_attributes()?;
+                self.service.rules().compile(&self.attributes)
+            }
+            _ => Err(Error::Terms(
+                "a survey has `questions`, and any other round `attributes`".into(),
+            )),
+        }
     }
 
     fn validate_attributes(&self) -> Result<()> {
@@ -223,14 +194,4 @@ impl Offer {
             })
         })
     }
-}
-
-fn require(holds: bool, why_not: impl FnOnce() -> String) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::Terms(why_not())) }
-}
-
-fn check_text(what: &str, text: &str, required: bool) -> Result<()> {
-    require(!required || !text.trim().is_empty(), || format!("{what} is empty"))?;
-    require(text.len() <= MOST_TEXT_BYTES, || format!("{what} is over {MOST_TEXT_BYTES} bytes"))?;
-    require(!text.chars().any(char::is_control), || format!("{what} holds a control character"))
 }

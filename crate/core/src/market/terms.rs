@@ -6,16 +6,16 @@ use zeroize::Zeroizing;
 
 use super::issuer::IssuerKeys;
 use super::offer::{
-    Attribute, Budget, Disclosure, MOST_ATTRIBUTES, MOST_NUMBER_BYTES, MOST_TEXT_BYTES, Offer,
-    Service,
+    Attribute, Budget, Disclosure, MOST_ATTRIBUTES, MOST_TEXT_BYTES, Offer, Service,
 };
+use super::survey::{Answer, Layout, Survey, encode_answers};
 use crate::primitives::codec::{Reader, Writer};
 use crate::primitives::decimal::Decimal;
 use crate::primitives::merkle::Head;
-use crate::primitives::value_proof::{Polynomial, Shape};
+use crate::primitives::value_proof::Shape;
 use crate::{Error, Result};
 
-/// One value per attribute, each in range and counted in steps above its minimum.
+/// One person's valid answers, as the values of her proof. An attribute's is its steps above the minimum.
 #[derive(Clone)]
 pub struct Values(pub(crate) Zeroizing<Vec<u64>>);
 
@@ -33,6 +33,7 @@ pub struct Terms {
     board: Head,
     pub(crate) issuer: IssuerKeys,
     pub(crate) shape: Shape,
+    pub(crate) layout: Layout,
 }
 
 impl Terms {
@@ -42,10 +43,8 @@ impl Terms {
         board: Head,
         issuer: IssuerKeys,
     ) -> Result<Self> {
-        offer.validate()?;
-        let polynomials = offer.service.rules().slots(offer.attributes.len());
-        let ranges = offer.attributes.iter().map(Attribute::range).collect();
-        Ok(Self { offer, nonce, board, issuer, shape: Shape { ranges, polynomials } })
+        let (shape, layout) = offer.compile()?;
+        Ok(Self { offer, nonce, board, issuer, shape, layout })
     }
 
     /// What the operator chose.
@@ -64,20 +63,17 @@ impl Terms {
         self.shape.polynomials.len()
     }
 
-    /// The largest value of each slot.
-    pub(crate) fn slot_maxima(&self) -> Vec<u64> {
-        let ranges = &self.shape.ranges;
-        let largest = |polynomial: &Polynomial| match *polynomial {
-            Polynomial::Linear { value, .. } => ranges[value],
-            Polynomial::Product(j, k) => ranges[j] * ranges[k],
-            Polynomial::SumOfSquares => ranges.iter().map(|range| range * range).sum(),
-        };
-        self.shape.polynomials.iter().map(largest).collect()
+    /// Checks and rounds answers, each given with its question's name. An optional one may be left out.
+    pub fn encode_answers(&self, answers: &[(String, Answer)]) -> Result<Values> {
+        encode_answers(&self.offer.questions(), answers).map(Values)
     }
 
     /// Checks and rounds one value per attribute.
     pub fn encode(&self, values: &[Decimal]) -> Result<Values> {
         let attributes = &self.offer.attributes;
+        if self.offer.survey.is_some() {
+            return Err(Error::Input("a survey takes answers by their questions' names".into()));
+        }
         if values.len() != attributes.len() {
             return Err(Error::ValueCount { expected: attributes.len(), given: values.len() });
         }
@@ -88,12 +84,9 @@ impl Terms {
     pub(crate) fn write(&self, out: &mut Writer) {
         let offer = &self.offer;
         out.blob(offer.title.as_bytes()).blob(offer.description.as_bytes());
-        out.u8(offer.service as u8).u8(offer.disclosure as u8).u32(offer.attributes.len() as u32);
-        for Attribute { name, unit, min, max, step } in &offer.attributes {
-            for text in [name, unit, &min.to_string(), &max.to_string(), &step.to_string()] {
-                out.blob(text.as_bytes());
-            }
-        }
+        out.u8(offer.service as u8).u8(offer.disclosure as u8);
+        out.list(&offer.attributes, |out, attribute| attribute.write(out));
+        offer.survey.iter().for_each(|survey| survey.write(out));
         out.u64(offer.closes_at).u64(offer.erases_at);
         out.u32(offer.least_contributors).u32(offer.most_contributors);
         out.u8(offer.tracing_depth).u32(offer.reward);
@@ -103,25 +96,22 @@ impl Terms {
     }
 
     pub(crate) fn read(input: &mut Reader) -> Result<Self> {
+        let (title, description) = (input.text(MOST_TEXT_BYTES)?, input.text(MOST_TEXT_BYTES)?);
+        let service = Service::numbered(input.u8()?)
+            .ok_or(Error::Malformed("its service is unknown to this software"))?;
+        let disclosure = match input.u8()? {
+            1 => Disclosure::Matches,
+            2 => Disclosure::Distances,
+            3 => Disclosure::Blind,
+            _ => return Err(Error::Malformed("its disclosure mode is unknown to this software")),
+        };
         let offer = Offer {
-            title: input.text(MOST_TEXT_BYTES)?,
-            description: input.text(MOST_TEXT_BYTES)?,
-            service: Service::numbered(input.u8()?)
-                .ok_or(Error::Malformed("its service is unknown to this software"))?,
-            disclosure: match input.u8()? {
-                1 => Disclosure::Matches,
-                2 => Disclosure::Distances,
-                3 => Disclosure::Blind,
-                _ => {
-                    return Err(Error::Malformed(
-                        "its disclosure mode is unknown to this software",
-                    ));
-                }
-            },
-            attributes: match input.u32()? as usize {
-                count @ ..=MOST_ATTRIBUTES => input.many(count, read_attribute)?,
-                _ => return Err(Error::Malformed("it has too many attributes")),
-            },
+            title,
+            description,
+            service,
+            disclosure,
+            attributes: input.list(MOST_ATTRIBUTES, Attribute::read)?,
+            survey: if service == Service::Survey { Some(Survey::read(input)?) } else { None },
             closes_at: input.u64()?,
             erases_at: input.u64()?,
             least_contributors: input.u32()?,
@@ -134,14 +124,4 @@ impl Terms {
         let board = Head { size: input.u64()?, root: input.array()? };
         Self::new(offer, nonce, board, IssuerKeys::read(input)?)
     }
-}
-
-fn read_attribute(input: &mut Reader) -> Result<Attribute> {
-    let (name, unit) = (input.text(MOST_TEXT_BYTES)?, input.text(MOST_TEXT_BYTES)?);
-    let mut number = || {
-        let text = input.text(MOST_NUMBER_BYTES)?;
-        let number = text.parse::<Decimal>().ok().filter(|number| number.to_string() == text);
-        number.ok_or(Error::Malformed("a number is not in its one written form"))
-    };
-    Ok(Attribute { name, unit, min: number()?, max: number()?, step: number()? })
 }

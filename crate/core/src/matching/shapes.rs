@@ -12,9 +12,9 @@ use crate::{Check, Party, Result};
 /// `−2·v_1 … −2·v_β, Σv_j²`.
 pub(crate) fn query_shape(round: &Round) -> Shape {
     let ranges = round.terms().shape.ranges.clone();
-    let weights =
-        (0..ranges.len()).map(|value| Polynomial::Linear { value, factor: -2, offset: 0 });
-    Shape { polynomials: weights.chain([Polynomial::SumOfSquares]).collect(), ranges }
+    let weights = (0..ranges.len()).map(|value| Polynomial::scaled(value, -2, 0));
+    let polynomials = weights.chain([Polynomial::sum_of_squares(ranges.len())]).collect();
+    Shape { polynomials, ranges, ..Shape::default() }
 }
 
 /// Checks a query's ticket, bound and signature, and then whether its proof holds.
@@ -36,13 +36,13 @@ pub(super) fn check_query(
 /// A match is `v` in `0..τ−1`; any other row is `τ + v` with `v` in `0..Dmax−τ`.
 pub(crate) fn answer_shape(round: &Round, bound: u32, matches: &[bool]) -> Result<Shape> {
     let largest = round.terms().largest_distance()?;
-    let mut shape = Shape { ranges: Vec::new(), polynomials: Vec::new() };
+    let mut shape = Shape::default();
     for (value, matched) in matches.iter().enumerate() {
         let (low, high) = if *matched { (0, bound - 1) } else { (bound, largest) };
         let detail = "a row is said not to match a query that every row matches";
         Check::AnswerProof.require(low <= high, Party::Center, detail)?;
         shape.ranges.push((high - low).into());
-        shape.polynomials.push(Polynomial::Linear { value, factor: 1, offset: low.into() });
+        shape.polynomials.push(Polynomial::scaled(value, 1, low.into()));
     }
     Ok(shape)
 }

@@ -52,6 +52,9 @@ pub(crate) enum Kind {
     BlindOutcome = 36,
     Referral = 37,
     Summary = 38,
+    Demand = 39,
+    Partial = 40,
+    Tabulation = 41,
 }
 
 impl Kind {
@@ -129,6 +132,13 @@ impl Writer {
     /// Bytes behind their length.
     pub fn blob(&mut self, bytes: &[u8]) -> &mut Self {
         self.u32(bytes.len() as u32).bytes(bytes)
+    }
+
+    /// Items behind their number.
+    pub fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Self, &T)) -> &mut Self {
+        self.u32(items.len() as u32);
+        items.iter().for_each(|item| write(self, item));
+        self
     }
 
     pub fn indexes(&mut self, indexes: &[u32]) -> &mut Self {
@@ -232,7 +242,7 @@ impl<'a> Reader<'a> {
         let mut bits: Vec<_> =
             (0..8 * bytes.len()).map(|at| bytes[at / 8] >> (at % 8) & 1 == 1).collect();
         if bits.drain(count..).any(|bit| bit) {
-            return Err(Error::Malformed("the answer names a row that does not exist"));
+            return Err(Error::Malformed("a spare bit is set"));
         }
         Ok(bits)
     }
@@ -277,6 +287,18 @@ impl<'a> Reader<'a> {
         Some(self.element()?)
             .filter(|key| *key != E::identity())
             .ok_or(Error::Malformed("a key is the identity"))
+    }
+
+    /// Items behind their number, which is at most `most`.
+    pub fn list<T>(
+        &mut self,
+        most: usize,
+        item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        match self.u32()? as usize {
+            count if count <= most => self.many(count, item),
+            _ => Err(Error::Malformed("a list in it is too long")),
+        }
     }
 
     /// `count` items. Memory grows with the items read, never with the count claimed.

@@ -21,7 +21,7 @@ pub struct Decimal {
     scale: u32,
 }
 
-fn ten_to(power: u32) -> BigInt {
+pub(crate) fn ten_to(power: u32) -> BigInt {
     BigInt::from(10).pow(power)
 }
 
@@ -49,9 +49,9 @@ impl Decimal {
         self.units.is_positive()
     }
 
-    /// The numerator and denominator of the number itself.
-    pub(crate) fn fraction(&self) -> (BigInt, BigInt) {
-        (self.units.clone(), ten_to(self.scale))
+    /// The number in units of `10^-places`, which must be at least its own.
+    pub(crate) fn in_places(&self, places: u32) -> BigInt {
+        &self.units * ten_to(places - self.scale)
     }
 
     /// The numerator and denominator of `self / step`.

@@ -32,8 +32,32 @@ impl Searchable for Gt {
 
 /// For each target, the `n` in `0..=bound` with `n · base = target`; `None` if any has none.
 pub fn logarithms<E: Searchable>(targets: &[E], bound: u64) -> Option<Vec<u64>> {
-    let mut found = vec![0; targets.len()];
-    let mut open: Vec<_> = targets.iter().map(|target| E::Sum::from(*target)).enumerate().collect();
+    let found = search(targets, (0..targets.len()).map(|target| (target, 1)), bound)?;
+    Some(found.into_iter().map(i64::unsigned_abs).collect())
+}
+
+/// The same for logarithms that may be negative, outward from 0, each within its own bounds.
+pub fn signed_logarithms<E: Searchable>(targets: &[E], bounds: &[[i64; 2]]) -> Option<Vec<i64>> {
+    let directions = bounds.iter().enumerate().flat_map(|(target, [low, _])| {
+        [(target, 1), (target, -1)].into_iter().take(1 + usize::from(*low < 0))
+    });
+    let farthest = bounds.as_flattened().iter().map(|bound| bound.unsigned_abs()).max();
+    let found = search(targets, directions, farthest.unwrap_or(0))?;
+    found.iter().zip(bounds).all(|(log, [low, high])| (low..=high).contains(&log)).then_some(found)
+}
+
+/// Searches each target in each of its directions, 1 or −1, until one of them finds it.
+fn search<E: Searchable>(
+    targets: &[E],
+    directions: impl Iterator<Item = (usize, i64)>,
+    bound: u64,
+) -> Option<Vec<i64>> {
+    let mut found = vec![None; targets.len()];
+    let start = |(target, sign): (usize, i64)| {
+        let point = if sign < 0 { targets[target].negated() } else { targets[target] };
+        (target, sign, E::Sum::from(point))
+    };
+    let mut open: Vec<_> = directions.map(start).collect();
     let (mut table, mut table_end) = (HashMap::new(), E::Sum::default());
     let (mut stride, mut searched) = (0, 0);
     while !open.is_empty() {
@@ -48,16 +72,19 @@ pub fn logarithms<E: Searchable>(targets: &[E], bound: u64) -> Option<Vec<u64>> 
         });
         let back = E::from_sum(table_end).negated();
         let steps = (stride / open.len() as u64).max(1).min((bound - searched) / stride + 1);
-        open.retain_mut(|(target, position)| {
-            !step(position, back, steps, |at, key| {
-                let hit = table.get(&key);
-                hit.inspect(|baby| found[*target] = searched + at * stride + u64::from(**baby));
-                hit.is_some()
-            })
-        });
+        for (target, sign, position) in &mut open {
+            step(position, back, steps, |at, key| {
+                if let Some(baby) = table.get(&key) {
+                    found[*target] =
+                        Some(*sign * (searched + at * stride + u64::from(*baby)) as i64);
+                }
+                found[*target].is_some()
+            });
+        }
+        open.retain(|(target, ..)| found[*target].is_none());
         searched += steps * stride;
     }
-    found.iter().all(|log| *log <= bound).then_some(found)
+    found.into_iter().map(|log| log.filter(|log| log.unsigned_abs() <= bound)).collect()
 }
 
 /// Visits `count` positions, `by` apart, until `visit` returns true. Returns whether it did.
@@ -93,6 +120,20 @@ mod tests {
         assert_eq!(logarithms(&logs.map(multiple::<E>), bound), Some(logs.to_vec()));
         assert_eq!(logarithms(&[multiple::<E>(bound + 1)], bound), None);
         assert_eq!(logarithms(&[E::base().times(-Scalar::from(1))], bound), None);
+    }
+
+    #[test]
+    fn finds_negative_ones_within_their_own_bounds() {
+        let find = |logs: &[i64], bounds: &[[i64; 2]]| {
+            let targets: Vec<_> = logs.iter().map(|log| G1::base().times((*log).into())).collect();
+            signed_logarithms(&targets, bounds)
+        };
+        let logs = [0, -1, 70, -5000, 5000, -(1 << 24)];
+        assert_eq!(find(&logs, &[[-(1 << 24), 5000]; 6]), Some(logs.to_vec()));
+        for outside in [-11, 21] {
+            assert_eq!(find(&[outside, 90], &[[-10, 20], [0, 100]]), None);
+        }
+        assert_eq!(find(&[], &[]), Some(Vec::new()));
     }
 
     #[test]

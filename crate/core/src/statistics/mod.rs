@@ -1,39 +1,48 @@
 //! Statistics: figures that follow from the sums of all rows, which are decrypted once.
 
+pub mod decryption;
+mod formula;
 pub mod moments;
+mod outcome;
+pub mod regression;
+pub mod results;
 pub mod sums;
+pub(crate) mod totals;
+mod withholding;
 
-use self::sums::Fit;
+use self::sums::Sums;
 use crate::contribution::submission::Row;
 use crate::market::Holder;
 use crate::market::board::Excerpt;
 use crate::market::seal::SealedRound;
-use crate::primitives::codec::Writer;
+use crate::primitives::codec::{Kind, Writer};
 use crate::sale::goods::{Checks, Goods, delivered_by};
 use crate::{Check, Failure};
 
 /// Who hands the buyer her outcome.
 pub(crate) const SELLER: Holder = Holder::Provider;
 
-pub(crate) const CHECKS: Checks = Checks {
-    opening: &[Check::Board, Check::SignedSums, Check::Decryption, Check::Totals],
-    stepwise: &[],
-    closing: &[Check::Addition],
-    pinning: Check::SignedSums,
-    claims: &[],
-};
-
-/// Checks the outcome that a buyer was given.
-pub(crate) fn open(round: &SealedRound, outcome: &[u8]) -> Result<(Fit, Excerpt), Failure> {
-    Fit::from_outcome(round, outcome).map_err(delivered_by(SELLER))
+/// The checks of an outcome of this kind.
+pub(crate) fn checks(outcome: &[u8]) -> Checks {
+    use Check::*;
+    let opening: &[_] = match Kind::Tabulation.names(outcome) {
+        true => &[Board, SignedSums, Withholding, Decryption, Totals],
+        false => &[Board, SignedSums, Decryption, Totals],
+    };
+    Checks { opening, stepwise: &[], closing: &[Addition], pinning: SignedSums, claims: &[] }
 }
 
-impl Goods for Fit {
+/// Checks the outcome that a buyer was given.
+pub(crate) fn open(round: &SealedRound, outcome: &[u8]) -> Result<(Sums, Excerpt), Failure> {
+    Sums::from_outcome(round, outcome).map_err(delivered_by(SELLER))
+}
+
+impl Goods for Sums {
     fn statement(&self) -> Vec<u8> {
-        Writer::collect(|out| self.sums.row.write(out))
+        Writer::collect(|out| self.row.write(out))
     }
 
     fn sum(&self) -> Option<&Row> {
-        Some(&self.sums.row)
+        Some(&self.row)
     }
 }

@@ -1,34 +1,29 @@
-//! The mean and covariance, in exact arithmetic, from a round's sums.
-//!
-//! ```text
-//! mean_j = min_j + step_j·S_j / m        cov_jk = step_j·step_k·(m·S_jk − S_j·S_k) / m²
-//! ```
+//! One group's means and covariances, in exact arithmetic and in its questions' units.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use serde::Serialize;
 
-use crate::market::offer::{Offer, Service};
+use super::totals::Totals;
+use crate::market::survey::{Group, Table};
+use crate::primitives::decimal::ten_to;
 
-/// The same figures in some form, in the attributes' own units.
+/// The float nearest to a fraction.
+pub(super) fn nearest(numerator: BigInt, denominator: BigInt) -> f64 {
+    BigRational::new_raw(numerator, denominator).to_f64().unwrap_or(f64::NAN)
+}
+
+/// The same figures in some form.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Figures<T> {
-    /// One per attribute.
+    /// One per variable.
     pub mean: Vec<T>,
-    /// Divided by the number of contributors; none in a round that sells means only.
+    /// Divided by the group's size; none in a round that sells means only.
     pub covariance: Option<Vec<Vec<T>>>,
 }
 
-impl<T> Figures<T> {
-    fn map<U>(&self, f: impl Fn(&T) -> U) -> Figures<U> {
-        let map_all = |values: &Vec<T>| values.iter().map(&f).collect();
-        let covariance = self.covariance.as_ref().map(|rows| rows.iter().map(map_all).collect());
-        Figures { mean: map_all(&self.mean), covariance }
-    }
-}
-
-/// A fitted distribution.
+/// What a fitting or a means round sells.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Moments {
     /// The floats nearest to the exact figures.
@@ -38,33 +33,69 @@ pub struct Moments {
 }
 
 impl Moments {
-    /// From the sum of every slot over `count` rows.
-    pub(crate) fn new(offer: &Offer, count: u32, totals: &[u64]) -> Self {
-        let (attributes, count) = (&offer.attributes, BigInt::from(count));
-        let step = |j: usize| attributes[j].step.fraction();
-        let mean = |j: usize| {
-            let ((min, min_scale), (step, step_scale)) = (attributes[j].min.fraction(), step(j));
-            let numerator = min * &step_scale * &count + step * totals[j] * &min_scale;
-            BigRational::new(numerator, min_scale * step_scale * &count)
+    pub(crate) fn of_fit(totals: Totals) -> Self {
+        let table = &totals.tables()[0];
+        let sums = CrossProducts::new(totals, table, &table.groups[0]);
+        let exact = sums
+            .figures(|numerator, denominator| BigRational::new(numerator, denominator).to_string());
+        Self { nearest: sums.figures(nearest), exact }
+    }
+}
+
+/// The sums of the products of every two terms. Term 0 is the constant 1, and term `j + 1` is variable `j` in
+/// units of its last decimal place.
+pub(super) struct CrossProducts<'a> {
+    table: &'a Table,
+    pub sums: Vec<Vec<BigInt>>,
+}
+
+impl<'a> CrossProducts<'a> {
+    pub fn new(totals: Totals, table: &'a Table, group: &Group) -> Self {
+        let (count, own) = (table.variables.len(), &totals.sums[group.sums.clone()]);
+        let mut in_steps = vec![vec![0; count + 1]; count + 1];
+        in_steps[0][0] = totals.size(group);
+        // A square that has no slot is a flag's.
+        for j in 1..=count {
+            (in_steps[0][j], in_steps[j][0], in_steps[j][j]) = (own[j - 1], own[j - 1], own[j - 1]);
+        }
+        for ([j, k], total) in table.pairs.iter().zip(&own[count..]) {
+            (in_steps[j + 1][k + 1], in_steps[k + 1][j + 1]) = (*total, *total);
+        }
+        // Each term is `origin·1 + step·variable`: first the columns are turned into terms, then the rows.
+        let mut sums: Vec<Vec<_>> =
+            in_steps.into_iter().map(|row| row.into_iter().map(BigInt::from).collect()).collect();
+        for (j, variable) in (1..).zip(&table.variables) {
+            let term = |constant: &BigInt, own: &BigInt| {
+                &variable.origin * constant + &variable.step * own
+            };
+            (0..=count).for_each(|k| sums[k][j] = term(&sums[k][0], &sums[k][j]));
+            (0..=count).for_each(|k| sums[j][k] = term(&sums[0][k], &sums[j][k]));
+        }
+        Self { table, sums }
+    }
+
+    /// How many of a term's units make one of its question's.
+    pub fn scale(&self, term: usize) -> BigInt {
+        ten_to(term.checked_sub(1).map_or(0, |variable| self.table.variables[variable].places))
+    }
+
+    /// The group's size squared, times the covariance of two terms.
+    pub fn spread(&self, j: usize, k: usize) -> BigInt {
+        &self.sums[0][0] * &self.sums[j][k] - &self.sums[0][j] * &self.sums[0][k]
+    }
+
+    /// The size must be above 0. `divide` is given each numerator and denominator.
+    pub fn figures<T>(&self, divide: fn(BigInt, BigInt) -> T) -> Figures<T> {
+        let (terms, per_person) = (1..self.sums.len(), |term| &self.sums[0][0] * self.scale(term));
+        let row = |j| {
+            terms
+                .clone()
+                .map(|k| divide(self.spread(j, k), per_person(j) * per_person(k)))
+                .collect()
         };
-        let size = attributes.len();
-        let covariance = |j: usize, k: usize| {
-            let (low, high) = (j.min(k), j.max(k));
-            let product = totals[size + low * size - low * (low + 1) / 2 + high];
-            let spread = &count * product - BigInt::from(totals[j]) * totals[k];
-            BigRational::new(
-                spread * step(j).0 * step(k).0,
-                &count * &count * step(j).1 * step(k).1,
-            )
-        };
-        let row = |j| (0..size).map(|k| covariance(j, k)).collect();
-        let exact = Figures {
-            mean: (0..size).map(mean).collect(),
-            covariance: (offer.service == Service::Fitting).then(|| (0..size).map(row).collect()),
-        };
-        Self {
-            nearest: exact.map(|value| value.to_f64().unwrap_or(f64::NAN)),
-            exact: exact.map(ToString::to_string),
+        Figures {
+            mean: terms.clone().map(|j| divide(self.sums[0][j].clone(), per_person(j))).collect(),
+            covariance: self.table.has_products.then(|| terms.clone().map(row).collect()),
         }
     }
 }

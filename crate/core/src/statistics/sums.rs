@@ -1,43 +1,29 @@
-//! Fitting: both holders add the sealed rows up, and decrypt those sums and nothing else.
+//! Both holders add the sealed rows up, and decrypt those sums and nothing else.
 //!
-//! Each gives `x_s·R` with a proof of equal logarithms; then `S_s·G = A_s − Σ x_s·R`.
+//! A fit opens all of its slots in one step. A survey takes two: the sizes of its groups, and then the
+//! figures of those that are not withheld. In each, the provider demands and the center grants.
 
+use super::decryption::{Decryption, Statement};
+use super::totals::Totals;
 use crate::contribution::submission::Row;
-use crate::market::Holder;
-use crate::market::board::Excerpt;
+use crate::market::Holder::{self, Center, Provider};
 use crate::market::round::RoundSecrets;
 use crate::market::seal::{SealedRound, signed_part};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::dlog::{logarithms, multiple};
+use crate::primitives::dlog::signed_logarithms;
 use crate::primitives::group::{Element, G1};
-use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
-use crate::primitives::signing::{Signature, SigningKey, Tag};
+use crate::primitives::signing::{SigningKey, Tag};
 use crate::{Check, Error, Party, Result, Rng};
 
-/// The encrypted sums of a sealed round.
+/// The encrypted sums of a sealed round, opened as far as the steps so far have got.
 #[derive(Clone)]
 pub struct Sums {
-    round: SealedRound,
+    pub(super) round: SealedRound,
     pub(crate) row: Row,
-}
-
-/// One holder's signature on the sums, and its verified half of their decryption.
-#[derive(Clone)]
-pub struct Decryption {
-    pub(crate) signature: Signature,
-    pub(crate) shares: Vec<G1>,
-    pub(crate) proof: LinearProof,
-}
-
-impl Decryption {
-    /// The message for the provider.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        encode(Kind::Decryption, |out| self.write(out))
-    }
-
-    fn write(&self, out: &mut Writer) {
-        self.proof.write(out.bytes(&self.signature).elements(&self.shares));
-    }
+    /// Both holders' verified parts, for each step taken.
+    pub(crate) steps: Vec<[Decryption; 2]>,
+    /// One for each slot; 0 for one that is not open.
+    pub(crate) totals: Vec<i64>,
 }
 
 impl Sums {
@@ -46,144 +32,137 @@ impl Sums {
         if round.offer().service.takes_queries() {
             return Err(Error::Input("this round sells matches, and has no fit".into()));
         }
-        Ok(Self { round: round.clone(), row })
-    }
-
-    fn signed_part(&self) -> Vec<u8> {
-        Writer::collect(|out| {
-            self.row.write(out.bytes(&signed_part(&self.round, &self.round.head)))
+        Ok(Self {
+            round: round.clone(),
+            row,
+            steps: Vec::new(),
+            totals: vec![0; round.terms().slots()],
         })
     }
 
-    fn require_signed(&self, holder: Holder, signature: &Signature) -> Result<()> {
-        let signed =
-            self.round.market().key(holder).signed(Tag::Sums, &self.signed_part(), signature);
-        Check::SignedSums.require(signed, holder.party(), "the holders did not sign the same sums")
+    pub(super) fn is_survey(&self) -> bool {
+        self.round.offer().survey.is_some()
     }
 
-    /// The provider's message that says which sums it wants decrypted.
-    pub fn sign(&self, key: &SigningKey) -> Vec<u8> {
-        encode(Kind::SignedSums, |out| _ = out.bytes(&key.sign(Tag::Sums, &self.signed_part())))
+    pub(crate) fn totals(&self) -> Totals<'_> {
+        Totals { terms: self.round.terms(), count: self.round.count(), sums: &self.totals }
     }
 
-    /// Checks that the provider signed these very sums.
-    pub fn verify_agreement(&self, message: &[u8]) -> Result<()> {
-        self.require_signed(Holder::Provider, &decode(Kind::SignedSums, message, Reader::array)?)
+    /// Whether every step has been taken.
+    pub fn is_finished(&self) -> bool {
+        self.steps.len() > usize::from(self.is_survey())
     }
 
-    fn relation(&self, holder: Holder, shares: &[G1]) -> Relation {
-        let transcript = self.round.transcript("decryption").with("sums", &self.signed_part());
-        let pairs = self.round.keys(holder).slots.iter().zip(shares).enumerate();
-        let equations = pairs.flat_map(|(slot, (key, share))| {
-            [
-                Equation::single(*key, slot, G1::base()),
-                Equation::single(*share, slot, *self.row.randomness()),
-            ]
-        });
-        Relation {
-            g1: equations.collect(),
-            ..Relation::new(transcript.with("holder", &[holder as u8]))
+    /// The slots that the next step opens.
+    pub(crate) fn due(&self) -> Vec<bool> {
+        match self.steps.len() {
+            _ if self.is_finished() => vec![false; self.totals.len()],
+            _ if !self.is_survey() => vec![true; self.totals.len()],
+            0 => self.totals().size_slots(),
+            _ => self.totals().figure_slots(),
         }
     }
 
-    /// A holder's part, for sums that it added up itself.
-    pub fn decrypt(
-        &self,
-        (holder, key): (Holder, &SigningKey),
-        secrets: &RoundSecrets,
-        rng: &mut Rng,
-    ) -> Decryption {
-        let shares: Vec<_> =
-            secrets.slots().iter().map(|x| self.row.randomness().times(*x)).collect();
-        let proof = self.relation(holder, &shares).prove(secrets.slots(), rng);
-        Decryption { signature: key.sign(Tag::Sums, &self.signed_part()), shares, proof }
+    pub(crate) fn decryption_statement(&self) -> Statement<'_> {
+        let signed = Writer::collect(|out| {
+            self.row.write(out.bytes(&signed_part(&self.round, &self.round.head)))
+        });
+        Statement { round: &self.round, signed, randomness: *self.row.randomness() }
     }
 
-    /// Reads a holder's part, and checks its signature and its proof.
-    pub fn verify_decryption(&self, holder: Holder, message: &[u8]) -> Result<Decryption> {
-        decode(Kind::Decryption, message, |input| self.read_decryption(input, holder))
+    /// The provider's message that says which sums it wants decrypted next.
+    pub fn demand(&self, key: &SigningKey) -> Vec<u8> {
+        self.demand_of(&self.due(), key)
     }
 
-    fn read_decryption(&self, input: &mut Reader, holder: Holder) -> Result<Decryption> {
-        let signature = input.array()?;
-        self.require_signed(holder, &signature)?;
-        let slots = self.round.terms().slots();
-        let (shares, proof) =
-            (input.many(slots, Reader::element)?, LinearProof::read(input, slots)?);
-        let proved = self.relation(holder, &shares).holds(&proof);
-        Check::Decryption.require(
-            proved,
-            holder.party(),
-            "the sums were decrypted with another key",
-        )?;
-        Ok(Decryption { signature, shares, proof })
-    }
-
-    /// `S_s·G` for each slot.
-    fn plain(&self, [center, provider]: &[Decryption; 2]) -> Vec<G1> {
-        let masks = center.shares.iter().zip(&provider.shares);
-        self.row.masked().iter().zip(masks).map(|(sum, (a, b))| sum.minus(a.plus(*b))).collect()
-    }
-
-    /// The largest that each sum can be.
-    fn bounds(&self) -> impl Iterator<Item = u64> {
-        let count = u64::from(self.round.count());
-        self.round.terms().slot_maxima().into_iter().map(move |largest| largest * count)
-    }
-
-    /// Finds the sums, from the center's part and the provider's.
-    pub fn solve(self, parts: [Decryption; 2]) -> Result<Fit> {
-        let totals = logarithms(&self.plain(&parts), self.bounds().max().unwrap_or(0));
-        let totals =
-            totals.ok_or_else(|| Check::Totals.failed(Party::Both, "a sum is out of range"))?;
-        Ok(Fit { sums: self, parts, totals })
-    }
-}
-
-/// A round's decrypted sums, with everything that a quick audit checks of them.
-#[derive(Clone)]
-pub struct Fit {
-    pub(crate) sums: Sums,
-    pub(crate) parts: [Decryption; 2],
-    pub(crate) totals: Vec<u64>,
-}
-
-impl Fit {
-    /// The message for a consumer, with the round's three entries.
-    pub fn to_outcome(&self, excerpt: &Excerpt) -> Vec<u8> {
-        encode(Kind::Fit, |out| {
-            excerpt.write(out);
-            self.sums.row.write(out);
-            self.parts.iter().for_each(|part| part.write(out));
-            self.totals.iter().for_each(|total| _ = out.u64(*total));
+    pub(crate) fn demand_of(&self, slots: &[bool], key: &SigningKey) -> Vec<u8> {
+        let signature = key.sign(Tag::Sums, &self.decryption_statement().signed);
+        if !self.is_survey() {
+            return encode(Kind::SignedSums, |out| _ = out.bytes(&signature));
+        }
+        encode(Kind::Demand, |out| {
+            out.bytes(&signature).bits(slots);
+            self.steps.iter().for_each(|[_, own]| own.write(out));
         })
     }
 
-    /// Reads a fit, and checks the board, both signatures, both proofs and every total.
-    pub(crate) fn from_outcome(round: &SealedRound, bytes: &[u8]) -> Result<(Self, Excerpt)> {
-        let (fit, excerpt) = decode(Kind::Fit, bytes, |input| {
-            let excerpt = Excerpt::read(input, round.market(), 3)?;
-            let posted = excerpt.entries == round.entries();
-            Check::Board.require(posted, Party::Both, "the board shows another round or seal")?;
-            let sums = Sums::new(round, Row::read_outside_subgroup(input, round)?)?;
-            let valid = sums.row.0.iter().all(G1::in_subgroup);
-            Check::SignedSums.require(valid, Party::Provider, "a sum is outside its group")?;
-            let center = sums.read_decryption(input, Holder::Center)?;
-            let parts = [center, sums.read_decryption(input, Holder::Provider)?];
-            Ok((
-                Self { sums, parts, totals: input.many(round.terms().slots(), Reader::u64)? },
-                excerpt,
-            ))
+    /// Checks that a demand, or a part that a holder has given, bears that holder's signature on these sums.
+    pub fn verify_agreement(&self, holder: Holder, message: &[u8]) -> Result<()> {
+        let signature = Reader::whole(message, |input| {
+            let (_header, signature, _rest) = (input.take(2)?, input.array()?, input.rest());
+            Ok(signature)
         })?;
-        let require = |holds, detail| Check::Totals.require(holds, Party::Provider, detail);
-        let possible =
-            fit.totals.iter().zip(fit.sums.bounds()).all(|(total, bound)| *total <= bound);
-        require(possible, "a total is more than the contributors could add up to")?;
-        let claimed: Vec<G1> = fit.totals.iter().copied().map(multiple).collect();
-        require(
-            claimed == fit.sums.plain(&fit.parts),
-            "a total is not what its encrypted sum holds",
+        self.decryption_statement().require_signed(holder, &signature)
+    }
+
+    /// The center's part of the step that the provider demands, for sums that it added up itself.
+    pub fn grant(
+        mut self,
+        demand: &[u8],
+        key: &SigningKey,
+        secrets: &RoundSecrets,
+        rng: &mut Rng,
+    ) -> Result<Decryption> {
+        let refuse = |holds, detail| Check::Withholding.require(holds, Party::Provider, detail);
+        refuse(
+            !(self.is_survey() && Kind::SignedSums.names(demand)),
+            "a survey's slots are never all opened at once",
         )?;
-        Ok((fit, excerpt))
+        decode(if self.is_survey() { Kind::Demand } else { Kind::SignedSums }, demand, |input| {
+            self.decryption_statement().require_signed(Provider, &input.array()?)?;
+            if self.is_survey() {
+                let wanted = input.bits(self.totals.len())?;
+                if !input.is_empty() {
+                    let theirs = self.decryption_statement().read(input, Provider, self.due())?;
+                    self.solve([self.decrypt((Center, key), secrets, rng), theirs])?;
+                }
+                refuse(
+                    wanted == self.due(),
+                    "the provider asks for other groups than the sizes allow",
+                )?;
+            }
+            Ok(())
+        })?;
+        Ok(self.decrypt((Center, key), secrets, rng))
+    }
+
+    /// A holder's part of the next step.
+    pub fn decrypt(
+        &self,
+        holder: (Holder, &SigningKey),
+        secrets: &RoundSecrets,
+        rng: &mut Rng,
+    ) -> Decryption {
+        self.decryption_statement().decrypt(holder, secrets, self.due(), rng)
+    }
+
+    /// Reads a holder's part of the next step, and checks its signature, its slots and its proof.
+    pub fn verify_decryption(&self, holder: Holder, message: &[u8]) -> Result<Decryption> {
+        let kind = if self.is_survey() { Kind::Partial } else { Kind::Decryption };
+        decode(kind, message, |input| self.decryption_statement().read(input, holder, self.due()))
+    }
+
+    /// For each slot that both parts open: its position, `S_s·G`, and the least and the most that `S_s` can be.
+    pub(super) fn plain(&self, [center, provider]: &[Decryption; 2]) -> Vec<(usize, G1, [i64; 2])> {
+        let masks = center.shares.iter().zip(&provider.shares);
+        let unmask = |(slot, (a, b)): (usize, (&G1, &G1))| {
+            (slot, self.row.masked()[slot].minus(a.plus(*b)), self.totals().bounds(slot))
+        };
+        center.positions().zip(masks).map(unmask).collect()
+    }
+
+    /// Takes the next step, with the center's part and the provider's.
+    pub fn solve(&mut self, parts: [Decryption; 2]) -> Result<()> {
+        let (slots, (points, bounds)): (Vec<_>, (Vec<_>, Vec<_>)) = self
+            .plain(&parts)
+            .into_iter()
+            .map(|(slot, point, bounds)| (slot, (point, bounds)))
+            .unzip();
+        let totals = signed_logarithms(&points, &bounds);
+        let totals =
+            totals.ok_or_else(|| Check::Totals.failed(Party::Both, "a sum is out of range"))?;
+        slots.into_iter().zip(totals).for_each(|(slot, total)| self.totals[slot] = total);
+        self.steps.push(parts);
+        Ok(())
     }
 }

@@ -1,15 +1,14 @@
 //! For each check that only a fit's audit makes, a cheat that the others let through.
 
 use super::*;
-use crate::contribution::contributor::submit;
-use crate::dishonest::{self, inflated};
+use crate::dishonest::{self, inflated, submit};
 use crate::market::Holder;
 use crate::market::round::RoundSecrets;
 use crate::primitives::group::{Element, Scalar};
-use crate::statistics::sums::{Fit, Sums};
+use crate::statistics::sums::Sums;
 
 /// The quick audit's report, and the full one's.
-fn audits(mut market: Sandbox, sell: impl FnOnce(&mut Sandbox, Row) -> Fit) -> [Report; 2] {
+fn audits(mut market: Sandbox, sell: impl FnOnce(&mut Sandbox, Row) -> Sums) -> [Report; 2] {
     market.seal();
     let sums = Row::sum(&market.round, &market.points());
     let fit = sell(&mut market, sums);
@@ -17,7 +16,7 @@ fn audits(mut market: Sandbox, sell: impl FnOnce(&mut Sandbox, Row) -> Fit) -> [
     [sample(2), Scope::All].map(|scope| market.audit(case.clone(), scope, &consumer).0)
 }
 
-fn caught_by_both(check: Check, party: Party, cheat: impl FnOnce(&mut Sandbox, &mut Fit)) {
+fn caught_by_both(check: Check, party: Party, cheat: impl FnOnce(&mut Sandbox, &mut Sums)) {
     let reports = audits(filled(Service::Fitting), |market, sums| {
         let mut fit = market.fit(sums);
         cheat(market, &mut fit);
@@ -52,8 +51,16 @@ fn wrong_total() {
 
 #[test]
 fn total_beyond_what_the_rows_could_hold() {
-    let [quick, _] =
-        audits(filled(Service::Fitting), |market, sums| market.fit(inflated(sums, 31)));
+    let [quick, _] = audits(filled(Service::Fitting), |market, sums| {
+        let mut fit = market.fit(sums.clone());
+        let raised = Sums::new(&market.sealed(), inflated(sums, 31)).unwrap();
+        let part = |at: usize| {
+            raised.decrypt((Holder::BOTH[at], &market.keys[at]), &market.secrets[at], &mut rng(2))
+        };
+        (fit.row, fit.steps[0]) = (raised.row.clone(), [0, 1].map(part));
+        fit.totals[0] += 31;
+        fit
+    });
     assert_caught(&quick, Check::Totals, Party::Provider);
 }
 
@@ -61,7 +68,7 @@ fn total_beyond_what_the_rows_could_hold() {
 fn sums_that_one_holder_did_not_sign() {
     for holder in Holder::BOTH {
         caught_by_both(Check::SignedSums, Party::Provider, |_, fit| {
-            fit.parts[holder as usize].signature[0] ^= 1
+            fit.steps[0][holder as usize].signature[0] ^= 1
         });
     }
 }
@@ -70,7 +77,7 @@ fn sums_that_one_holder_did_not_sign() {
 fn decryption_share_moved_to_fit_a_false_total() {
     for holder in Holder::BOTH {
         caught_by_both(Check::Decryption, Party::Provider, |_, fit| {
-            let shares = &mut fit.parts[holder as usize].shares;
+            let shares = &mut fit.steps[0][holder as usize].shares;
             shares[0] = inflated(Row(vec![shares[0]]), 1).0[0];
             fit.totals[0] -= 1;
         });
@@ -115,8 +122,12 @@ fn honest_center_decrypts_only_the_sums_that_it_added_up() {
     let (sealed, points) = (market.seal(), market.points());
     let own = Sums::new(&sealed, Row::sum(&sealed, &points)).unwrap();
     let victim = Sums::new(&sealed, points[0].clone()).unwrap();
-    assert_eq!(own.verify_agreement(&own.sign(&market.keys[1])), Ok(()));
-    let refusal = own.verify_agreement(&victim.sign(&market.keys[1])).unwrap_err();
+    let [center, provider] = &market.keys;
+    let grant = |demand: &[u8]| {
+        own.clone().grant(demand, center, &market.secrets[0], &mut rng(2)).map(drop)
+    };
+    assert_eq!(grant(&own.demand(provider)), Ok(()));
+    let refusal = grant(&victim.demand(provider)).unwrap_err();
     assert_eq!(refusal.check(), Some(Check::SignedSums));
 }
 
@@ -132,11 +143,12 @@ fn matching_rounds_have_no_fit_and_fitting_rounds_no_queries() {
 #[test]
 fn sum_outside_the_group() {
     caught_by_both(Check::SignedSums, Party::Provider, |market, fit| {
-        let sum = &mut fit.sums.row.0[0];
+        let sum = &mut fit.row.0[0];
         *sum = sum.plus(dishonest::point_of_order_three());
-        fit.parts = Holder::BOTH.map(|holder| {
+        let unopened = Sums::new(&market.sealed(), fit.row.clone()).unwrap();
+        fit.steps[0] = Holder::BOTH.map(|holder| {
             let at = holder as usize;
-            fit.sums.decrypt((holder, &market.keys[at]), &market.secrets[at], &mut rng(2))
+            unopened.decrypt((holder, &market.keys[at]), &market.secrets[at], &mut rng(2))
         });
     });
 }

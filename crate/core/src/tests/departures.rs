@@ -7,11 +7,12 @@ use crate::primitives::dlog::{logarithms, multiple};
 use crate::primitives::group::{Element, G1, G2, Prepared, Scalar};
 use crate::primitives::value_proof::Cover;
 
-use crate::contribution::contributor::{contribute, submit};
+use crate::contribution::contributor::contribute;
 use crate::contribution::credential::Credential;
 use crate::contribution::screening::{Finding, screen, screen_signatures};
 use crate::contribution::submission::Submission;
 use crate::contribution::tracing::{Standing, TO_THE_END};
+use crate::dishonest::submit;
 use crate::market::AccountId;
 use crate::market::Holder;
 use crate::matching::paired::answer::{Answer, decrypt};

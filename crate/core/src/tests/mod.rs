@@ -9,6 +9,7 @@ mod floors;
 mod masks;
 mod records;
 mod rounds;
+mod survey;
 mod tracing;
 
 use std::collections::HashSet;

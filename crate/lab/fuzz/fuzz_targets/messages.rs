@@ -87,7 +87,7 @@ fn decode(bytes: &[u8]) {
     let _ = (
         read_receipt(round, bytes),
         verify_admission(round, submission, bytes),
-        sums.verify_agreement(bytes),
+        sums.verify_agreement(Center, bytes),
     );
     let (pseudonym, digest) = (submission.pseudonym(), submission.digest());
     let _ = round.verify_inclusion(

@@ -164,7 +164,12 @@ mod refitting_all_but_one {
         let (sealed, rows) = (market.seal(), market.points());
         let sums = |rows| Sums::new(&sealed, Row::sum(&market.round, rows)).unwrap();
         // The center adds up the sealed rows itself, and even the provider can ask for no others.
-        let ask = |subset| sums(&rows[..]).verify_agreement(&sums(subset).sign(&market.keys[1]));
+        let ask = |subset| {
+            sums(&rows[..]).verify_agreement(
+                tpdm_core::market::Holder::Provider,
+                &sums(subset).demand(&market.keys[1]),
+            )
+        };
         assert_eq!(ask(&rows), Ok(()));
         assert_eq!(ask(&rows[..4]).unwrap_err().check(), Some(Check::SignedSums));
     }

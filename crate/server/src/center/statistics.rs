@@ -1,20 +1,19 @@
-//! The center's part in a fit.
+//! The center's part in a fit or a survey.
 
 use std::sync::Arc;
 
 use axum::extract::State;
-use tpdm_core::market::offer::Service;
 use tpdm_core::market::{Holder, RoundId};
 use tpdm_native::support::compute;
 
 use super::Center;
 use super::routes::Own;
 use crate::Result;
-use crate::holder::{Desk, not_ready};
+use crate::holder::{Desk, SOLD, not_ready};
 use crate::http::{Path, Peer, Routes};
 
 pub(super) const DESK: Desk<Center> = Desk {
-    sells: &[Service::Fitting, Service::Means],
+    sells: SOLD,
     routes,
     // The provider sells the fit.
     reply: |_, _| Box::pin(async { Ok(None) }),
@@ -42,22 +41,25 @@ async fn agreement(State(center): Own, Path(round): Path<RoundId>, _: Peer) -> R
 }
 
 impl Center {
-    /// The center's half of the one decryption, of sums that it has added up itself.
-    async fn decrypt_sums(&self, id: RoundId, signed_by_provider: &[u8]) -> Result<Vec<u8>> {
+    /// The center's half of one step of the one decryption, of sums that it has added up itself.
+    async fn decrypt_sums(&self, id: RoundId, demand: &[u8]) -> Result<Vec<u8>> {
         let round = self.base.sealed(id).await?;
         let (secrets, key) = (self.base.secrets(&round).await?, self.base.key.clone());
-        let stored = self.base.store.read().await?.fit(id).await?;
-        if stored.is_none() {
+        if self.base.store.read().await?.fit(id).await?.is_none() {
             self.base.vouch_anew(&round.entries()[2]).await?;
         }
         let sums = self.base.add_up(&round).await?;
-        sums.verify_agreement(signed_by_provider)?;
-        let part =
-            compute(move |rng| Ok(sums.decrypt((Holder::Center, &key), &secrets, rng))).await?;
+        let (conduct, own, demanded) =
+            (Arc::clone(&self.base.conduct), sums.clone(), demand.to_vec());
+        let part = compute(move |rng| {
+            Ok(conduct.grant(own, &demanded, (&key, &secrets), rng)?.to_bytes())
+        })
+        .await?;
         let mut db = self.base.store.write().await?;
-        let stored = db.save_fit(id, part.to_bytes()).await?;
-        db.save_agreement(id, signed_by_provider).await?;
+        // Whatever has become of the seal since its first part, no other sums get one.
+        sums.verify_agreement(Holder::Center, &db.save_fit(id, part.clone()).await?)?;
+        db.save_agreement(id, demand).await?;
         db.commit().await?;
-        Ok(stored)
+        Ok(part)
     }
 }

@@ -40,6 +40,7 @@ pub use self::memory::describe_head;
 pub(crate) use self::queue::{Worker, start_working};
 use self::recovery::Salvage;
 pub(crate) use self::recovery::unless_refused;
+pub(crate) use self::statistics::SOLD;
 use crate::conduct::Conduct;
 use crate::store::Store;
 use crate::{Code, Error, Result};

@@ -37,8 +37,19 @@ async fn health(State(base): Own) -> Result<&'static str> {
     base.health().await.map(|()| "ok\n")
 }
 
-async fn rounds(State(base): Own) -> Result<Json<Vec<RoundStatus>>> {
-    base.store.read().await?.statuses().await.map(Json)
+#[derive(Deserialize)]
+struct Reader {
+    version: Option<u8>,
+}
+
+/// A version-1 command cannot read a list that names a later service, and could then use no round at all.
+async fn rounds(
+    State(base): Own,
+    Search(reader): Search<Reader>,
+) -> Result<Json<Vec<RoundStatus>>> {
+    let mut rounds = base.store.read().await?.statuses().await?;
+    rounds.retain(|round| round.service.version() <= reader.version.unwrap_or(1));
+    Ok(Json(rounds))
 }
 
 async fn round(State(base): Own, Path(id): Path<RoundId>) -> Result<Vec<u8>> {

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use tpdm_core::contribution::submission::Row;
+use tpdm_core::market::offer::Service;
 use tpdm_core::market::seal::SealedRound;
 use tpdm_core::statistics::sums::Sums;
 use tpdm_native::support::compute;
 
 use super::{Base, chunks};
 use crate::Result;
+
+/// The rounds whose sums are decrypted.
+pub(crate) const SOLD: &[Service] = &[Service::Fitting, Service::Means, Service::Survey];
 
 impl Base {
     /// The sums of a sealed round, from this holder's own rows.

@@ -1,4 +1,4 @@
-//! The provider's part in a fit: add up, have the sums decrypted once, solve, and sell.
+//! The provider's part in a fit or a survey: add up, have the sums decrypted once, solve, and sell.
 
 use std::sync::Arc;
 
@@ -6,14 +6,11 @@ use tpdm_core::market::Holder;
 use tpdm_core::market::RoundId;
 
 use super::Provider;
-use crate::holder::{Desk, Visit, not_ready, unless_refused};
+use crate::holder::{Desk, SOLD, Visit, not_ready, unless_refused};
 use crate::http::Routes;
 use crate::{Code, Result};
-use tpdm_core::market::offer::Service;
 use tpdm_core::sale::request::Ask;
 use tpdm_native::support::compute;
-
-const SOLD: &[Service] = &[Service::Fitting, Service::Means];
 
 pub(super) const DESK: Desk<Provider> = Desk {
     sells: SOLD,
@@ -56,32 +53,33 @@ impl Provider {
             return Ok(());
         }
         let round = base.sealed(id).await?;
-        let (secrets, key, sums) =
-            (base.secrets(&round).await?, base.key.clone(), base.add_up(&round).await?);
+        let (secrets, mut sums) =
+            (Arc::new(base.secrets(&round).await?), base.add_up(&round).await?);
         match base.vouch_anew(&round.entries()[2]).await {
             // Its own signature on these sums shows that it decrypted them before the restore.
             Err(hold) if hold.code == Code::OnHold => {
                 let kept = base.peer.post(&format!("/v1/peer/rounds/{id}/agreement"));
-                sums.verify_agreement(&unless_refused(kept).await?.unwrap_or_default())
-                    .or(Err(hold))?;
+                sums.verify_agreement(
+                    Holder::Provider,
+                    &unless_refused(kept).await?.unwrap_or_default(),
+                )
+                .or(Err(hold))?;
             }
             vouched => vouched?,
         }
-        let theirs = base
-            .peer
-            .post(&format!("/v1/peer/rounds/{id}/sums"))
-            .body(sums.sign(&key))
-            .bytes()
-            .await?;
-        let fit = compute(move |rng| {
-            let parts = [
-                sums.verify_decryption(Holder::Center, &theirs)?,
-                sums.decrypt((Holder::Provider, &key), &secrets, rng),
-            ];
-            Ok(sums.solve(parts)?)
-        })
-        .await?;
-        let outcome = fit.to_outcome(&base.excerpt(round.entries().to_vec()).await?);
+        while !sums.is_finished() {
+            let (secrets, key) = (Arc::clone(&secrets), base.key.clone());
+            let demand = sums.demand(&key);
+            let theirs =
+                base.peer.post(&format!("/v1/peer/rounds/{id}/sums")).body(demand).bytes().await?;
+            let step = compute(move |rng| {
+                let center = sums.verify_decryption(Holder::Center, &theirs)?;
+                sums.solve([center, sums.decrypt((Holder::Provider, &key), &secrets, rng)])?;
+                Ok(sums)
+            });
+            sums = step.await?;
+        }
+        let outcome = sums.to_outcome(&base.excerpt(round.entries().to_vec()).await?);
         let mut db = base.store.write().await?;
         db.save_fit(id, outcome).await?;
         db.commit().await

@@ -152,7 +152,7 @@ impl Db {
         self.run(sql, params![sealed.seal_bytes(), sealed.id()]).await.map(drop)
     }
 
-    /// The provider's fit, or the center's part of its decryption.
+    /// The provider's fit, or the center's first part of its decryption.
     pub async fn fit(&mut self, id: RoundId) -> Result<Option<Vec<u8>>> {
         self.one("SELECT fit FROM rounds WHERE id = $1", params![id]).await
     }

@@ -3,6 +3,7 @@
 
 mod choosing;
 mod dialects;
+mod fields;
 mod headers;
 mod limits;
 mod rosters;

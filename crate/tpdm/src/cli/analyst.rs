@@ -6,21 +6,19 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use tpdm_core::api::{Login, Phase, RoundStatus, Session};
 use tpdm_core::audit::Scope;
-use tpdm_core::market::offer::Disclosure;
 use tpdm_core::market::round::Round;
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_native::market_file::MarketFile;
-use tpdm_table::Table;
 
-use super::contributing::{contribute_one, contribute_table};
+use super::contributing::{contribute_answers, contribute_table, contribute_values};
 use super::holder::list_rounds;
 use crate::client::{Client, Memory, Order, find_round};
 use crate::files::{Draft, read_private};
-use crate::output::{self, Output};
+use crate::output::{self, Output, Regress};
 use crate::progress::Progress;
 use crate::simulate::dataset::positive;
 use crate::simulate::trimmed;
-use crate::{Code, Result, bad_table};
+use crate::{Code, Result};
 
 /// Enough to catch a cheat on 1% of the rows 99 times in 100.
 const USUAL_SAMPLE: NonZeroU32 = NonZeroU32::new(475).expect("not zero");
@@ -50,7 +48,7 @@ pub enum Command {
         #[command(flatten)]
         access: Access,
     },
-    /// Contribute values to an open round, and get a verified receipt
+    /// Contribute values or answers to an open round, and get a verified receipt
     #[command(group = clap::ArgGroup::new("what").required(true))]
     Contribute {
         /// The round's title, or the start of its id
@@ -58,7 +56,10 @@ pub enum Command {
         /// One value per attribute
         #[arg(long, group = "what", value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = trimmed)]
         values: Option<Vec<Decimal>>,
-        /// Many people at once: a table with a `token` column, and a column for each attribute
+        /// One question's answer; repeat it for each. List options with `;`, and give nothing for a blank
+        #[arg(long, group = "what", value_name = "NAME=ANSWER", allow_hyphen_values = true)]
+        answer: Vec<String>,
+        /// Many people at once: a table with a `token` column, and a column for each attribute or question
         #[arg(long, group = "what")]
         file: Option<PathBuf>,
         #[command(flatten)]
@@ -77,8 +78,13 @@ pub enum Command {
         #[command(flatten)]
         buying: Buying,
     },
-    /// Buy a round's mean and covariance, and audit them
-    Fit(Buying),
+    /// Buy a round's statistics or a survey's results, and audit them
+    Fit {
+        #[command(flatten)]
+        buying: Buying,
+        #[command(flatten)]
+        regress: Regress,
+    },
 }
 
 /// Which market, and as whom.
@@ -149,15 +155,16 @@ pub struct Buying {
 }
 
 impl Buying {
-    async fn run(self, order: Order) -> Result<Output> {
+    async fn run(self, order: Order, regress: Regress) -> Result<Output> {
         let ((client, token), progress) = (self.access.open()?, &Progress::shown());
         self.record.as_deref().map(Draft::record).transpose()?;
         let round =
             client.sealed(&named_round(&client, &self.round, Phase::Sealed).await?.0).await?;
+        regress.check(round.offer())?;
         let purchase = client.buy(&round, &read_token(&token)?, &order, progress).await?;
         let scope = if self.full { Scope::All } else { purchase.consumer.sample(self.sample) };
         let report = client.audit(&purchase, scope, self.record.as_deref(), progress).await?;
-        Ok(output::of_report(&report, |index| Some(index as usize + 1)))
+        Ok(regress.add_to(output::of_report(&report, |index| Some(index as usize + 1)), &report))
     }
 }
 
@@ -175,52 +182,6 @@ fn password(file: Option<&Path>, is_new: bool) -> Result<String> {
     let password = secret(file, "Password: ", "--password-file")?;
     let same = !is_new || secret(file, "The same again: ", "--password-file")? == password;
     Code::InvalidArgument.unless(same, "the two passwords differ").map(|()| password)
-}
-
-fn describe_round((round, status): (Round, RoundStatus)) -> Output {
-    let offer = round.offer();
-    let mut rows = vec![["attribute", "unit", "from", "to", "step"].map(String::from).to_vec()];
-    rows.extend(offer.attributes.iter().map(|a| {
-        vec![
-            a.name.clone(),
-            a.unit.clone(),
-            a.min.to_string(),
-            a.max.to_string(),
-            a.step.to_string(),
-        ]
-    }));
-    let sells = match offer.budget.total {
-        0 => format!(
-            "It sells {}.",
-            if round.terms().slots() > offer.attributes.len() {
-                "means and covariances"
-            } else {
-                "means"
-            }
-        ),
-        total => format!(
-            "It discloses {} to at most {total} queries, {} from each buyer.",
-            match offer.disclosure {
-                Disclosure::Matches => "matches",
-                Disclosure::Distances => "distances",
-                Disclosure::Blind => "matches, found blind,",
-            },
-            offer.budget.per_consumer
-        ),
-    };
-    let (title, description, reward) = (&offer.title, &offer.description, offer.reward);
-    let text = format!(
-        "{title}\n{description}\n{sells} Credits for a sealed contribution: {reward}.\n\
-         It is {}, with {} contributors; with fewer than {}, nothing is decrypted.\n\
-         It closes by {}, and its keys are erased by {}.\n\n{}",
-        json!(status.phase).as_str().unwrap_or_default(),
-        status.contributors,
-        offer.least_contributors,
-        output::moment(offer.closes_at),
-        output::moment(offer.erases_at),
-        output::table(&rows)
-    );
-    Output::new(json!({ "round": round.id(), "terms": offer, "status": status }), text)
 }
 
 impl Command {
@@ -254,35 +215,25 @@ impl Command {
             }
             Self::Rounds { round: None, access } => list_rounds(&access.open()?.0.center).await,
             Self::Rounds { round: Some(name), access } => {
-                Ok(describe_round(named_round(&access.open()?.0, &name, Phase::Sealed).await?))
+                let (round, status) = named_round(&access.open()?.0, &name, Phase::Sealed).await?;
+                Ok(output::describe_round(&round, &status))
             }
-            Self::Contribute { round, values, file, access, reading } => {
+            Self::Contribute { round, values, answer, file, access, reading } => {
                 let (client, token) = access.open()?;
                 let (round, status) = named_round(&client, &round, Phase::Open).await?;
-                match file {
-                    Some(file) => {
-                        contribute_table(
-                            &client,
-                            &round,
-                            &Table::open(&file, &reading).map_err(bad_table)?,
-                        )
-                        .await
+                let asked = (&round, status.phase);
+                match (file, values) {
+                    (Some(file), _) => contribute_table(&client, &round, &file, &reading).await,
+                    (_, Some(values)) => {
+                        contribute_values(&client, asked, read_token(&token)?, values).await
                     }
-                    None => {
-                        contribute_one(
-                            &client,
-                            (&round, status.phase),
-                            read_token(&token)?,
-                            values.unwrap_or_default(),
-                        )
-                        .await
-                    }
+                    _ => contribute_answers(&client, asked, read_token(&token)?, &answer).await,
                 }
             }
             Self::Query { query, threshold, buying } => {
-                buying.run(Order::Matches { profile: query, threshold }).await
+                buying.run(Order::Matches { profile: query, threshold }, Regress::default()).await
             }
-            Self::Fit(buying) => buying.run(Order::Fit).await,
+            Self::Fit { buying, regress } => buying.run(Order::Fit, regress).await,
         }
     }
 }

@@ -148,10 +148,7 @@ fn of_round(round: RoundStatus) -> Output {
 }
 
 async fn open(operator: &Operator, plan: &Plan) -> Result<Output> {
-    let mut output = of_round(operator.open(plan).await?);
-    let warnings = cautions(&plan.offer(0)?);
-    warnings.iter().for_each(|warning| output.text += &format!("\nWarning: {warning}\n"));
-    Ok(output.headed(json!({ "warnings": warnings }), ""))
+    Ok(of_round(operator.open(plan).await?).warned(cautions(&plan.offer(0)?)))
 }
 
 fn of_account(account: Traced) -> Output {

@@ -1,32 +1,78 @@
 //! `tpdm contribute`, for one account or for a table of them.
 
-use serde_json::json;
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use serde_json::{Value, json};
 use tpdm_core::api::Phase;
 use tpdm_core::market::round::Round;
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_table::Table;
+use tpdm_table::{Options, Table};
 
-use crate::client::Client;
+use crate::answers::{self, Answers, Sheet, as_submitted};
+use crate::client::{Client, Given};
 use crate::output::Output;
 use crate::progress::Progress;
 use crate::simulate::dataset::{Dataset, Skipped, describe_skipped, print_notes, rounded};
 use crate::{Code, Result, bad_table};
 
-pub async fn contribute_one(
+pub async fn contribute_values(
     client: &Client,
     (round, phase): (&Round, Phase),
     token: String,
     values: Vec<Decimal>,
 ) -> Result<Output> {
+    let message = "a survey takes its answers by name: give --answer NAME=ANSWER for each question";
+    Code::InvalidArgument.unless(round.offer().survey.is_none(), message)?;
     let submitted = rounded(&round.offer().attributes, &values);
-    let receipt =
-        client.contribute(round, &[(token, values)], &Progress::shown()).await.remove(0)?;
+    let shown = submitted.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    contribute_one(client, (round, phase), (token, values), ("values", json!(submitted), shown))
+        .await
+}
+
+pub async fn contribute_answers(
+    client: &Client,
+    (round, phase): (&Round, Phase),
+    token: String,
+    typed: &[String],
+) -> Result<Output> {
+    let questions = round.offer().questions();
+    let answers =
+        typed.iter().map(|text| answers::typed(&questions, text)).collect::<Result<Answers>>()?;
+    let submitted = as_submitted(&questions, &answers);
+    let describe = |(name, answer): &(String, Value)| match answer {
+        Value::String(text) => format!("{name}: {text}"),
+        Value::Array(ticks) if ticks.is_empty() => format!("{name}: none of them"),
+        Value::Array(ticks) => format!(
+            "{name}: {}",
+            ticks.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", ")
+        ),
+        _ => format!("{name}: blank"),
+    };
+    let shown = submitted.iter().map(describe).collect::<Vec<_>>().join("; ");
+    contribute_one(
+        client,
+        (round, phase),
+        (token, answers),
+        ("answers", Value::from_iter(submitted), shown),
+    )
+    .await
+}
+
+/// `submitted` is what the contribution holds, for programs under the `key`, and `shown` the same for people.
+async fn contribute_one(
+    client: &Client,
+    (round, phase): (&Round, Phase),
+    entry: (String, impl Given),
+    (key, submitted, shown): (&str, Value, String),
+) -> Result<Output> {
+    let receipt = client.contribute(round, &[entry], &Progress::shown()).await.remove(0)?;
     let (listing, earlier) = (receipt.listing, receipt.signed_earlier);
     let sealed = client.is_sealed(round, listing).await?;
     let json = json!({
         "verified": true, "sealed": sealed, "round": round.id(), "row": listing.index + 1,
         "pseudonym": listing.pseudonym, "appealed": listing.appealed, "signed_earlier": earlier,
-        "values": (!earlier).then_some(&submitted), "receipt": hex::encode(receipt.bytes),
+        key: (!earlier).then_some(&submitted), "receipt": hex::encode(receipt.bytes),
     });
     let standing = match (sealed, phase) {
         (true, _) => ", under its seal",
@@ -36,7 +82,7 @@ pub async fn contribute_one(
     let holds = if earlier {
         "the values that you gave the first time: an account signs once per round".to_owned()
     } else {
-        submitted.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+        shown
     };
     let (row, title) = (listing.index + 1, &round.offer().title);
     Ok(Output::new(
@@ -45,16 +91,36 @@ pub async fn contribute_one(
     ))
 }
 
-pub async fn contribute_table(client: &Client, round: &Round, table: &Table) -> Result<Output> {
+pub async fn contribute_table(
+    client: &Client,
+    round: &Round,
+    file: &Path,
+    reading: &Options,
+) -> Result<Output> {
+    if let Some(survey) = &round.offer().survey {
+        let Sheet { table, rows, skipped } =
+            Sheet::read(file, reading, &survey.questions, &["token"])?;
+        return contribute_rows(client, round, &table, rows, skipped).await;
+    }
+    let table = Table::open(file, reading).map_err(bad_table)?;
     let names: Vec<_> =
         round.offer().attributes.iter().map(|attribute| attribute.name.as_str()).collect();
     let numbers = table.numbers_named(&names).map_err(bad_table)?;
     print_notes(table.notes().iter().chain(&numbers.notes));
-    let mut tokens: std::collections::HashMap<_, _> =
+    let Dataset { rows, skipped, .. } = Dataset::new(numbers, None);
+    contribute_rows(client, round, &table, rows, skipped).await
+}
+
+async fn contribute_rows(
+    client: &Client,
+    round: &Round,
+    table: &Table,
+    rows: Vec<(usize, impl Given)>,
+    mut skipped: Vec<Skipped>,
+) -> Result<Output> {
+    let mut tokens: HashMap<_, _> =
         table.texts(Some("token")).map_err(bad_table)?.into_iter().collect();
-    let Dataset { rows, mut skipped, .. } = Dataset::new(numbers, None);
-    let (mut numbers, mut entries, mut seen) =
-        (Vec::new(), Vec::new(), std::collections::HashSet::new());
+    let (mut numbers, mut entries, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
     for (row, values) in rows {
         match tokens.remove(&row) {
             Some(token) if seen.insert(token.clone()) => {

@@ -4,7 +4,6 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::path::PathBuf;
 
 use serde_json::json;
-use tpdm_core::api::RoundStatus;
 use tpdm_core::market::Holder;
 use tpdm_native::link::Link;
 use tpdm_native::market_file::MarketFile;
@@ -104,7 +103,7 @@ pub enum Command {
 }
 
 pub async fn list_rounds(link: &Link) -> Result<Output> {
-    let rounds: Vec<RoundStatus> = link.get("/v1/rounds").parse().await?;
+    let rounds = crate::client::all_rounds(link).await?;
     let text = if rounds.is_empty() {
         "There are no rounds yet.".into()
     } else {

@@ -8,7 +8,7 @@ use tpdm_core::audit::record::Record;
 use tpdm_core::market::{Holder, Market};
 use tpdm_native::market_file::MarketFile;
 
-use crate::output::{self, Output};
+use crate::output::{self, Output, Regress};
 use crate::progress::Progress;
 use crate::{Code, Error, Result};
 
@@ -21,6 +21,8 @@ pub struct Verify {
     /// The market file whose keys the record must be under
     #[arg(long, value_name = "FILE")]
     market: Option<PathBuf>,
+    #[command(flatten)]
+    regress: Regress,
 }
 
 /// Both keys, in full: they are short enough to be their own fingerprints.
@@ -58,7 +60,8 @@ impl Verify {
         );
         let title =
             report.claim.as_ref().map_or(String::new(), |claim| format!("{}\n", claim.offer.title));
-        let mut output = output::of_report(&report, |index| Some(index as usize + 1))
+        let output = output::of_report(&report, |index| Some(index as usize + 1));
+        let mut output = (self.regress.add_to(output, &report))
             .headed(json!({ "pinned": pinned.is_some(), "fingerprints": keys }), &title);
         if pinned.is_none() {
             output.text += "\nThe keys are not pinned, so anyone could have played both holders. Compare these\n\

@@ -16,6 +16,8 @@ use tpdm_core::market::board::Checkpoint;
 use tpdm_core::market::entry::Listing;
 use tpdm_core::market::round::Round;
 use tpdm_core::market::seal::SealedRound;
+use tpdm_core::market::survey::Answer;
+use tpdm_core::market::terms::{Terms, Values};
 use tpdm_core::market::{Holder, Market, QueryId, RoundId};
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::sale::consumer::Consumer;
@@ -33,10 +35,15 @@ use crate::progress::Progress;
 /// How many milliseconds a holder may be away before a client gives up.
 const PATIENCE: u32 = 30_000;
 
+/// Every round of a service that this build knows, the newest first.
+pub async fn all_rounds(link: &Link) -> Result<Vec<RoundStatus>> {
+    link.get("/v1/rounds?version=2").parse().await
+}
+
 /// Finds the round whose id begins with `name`, or else the newest with that title, if possible
 /// among those in the `wanted` phase. Two open ones are refused: what is done to them is for good.
 pub async fn find_round(link: &Link, name: &str, wanted: Phase) -> Result<RoundStatus> {
-    let rounds: Vec<RoundStatus> = link.get("/v1/rounds").parse().await?;
+    let rounds = all_rounds(link).await?;
     let by_id: Vec<_> = rounds
         .iter()
         .filter(|round| name.len() >= 4 && round.id.to_string().starts_with(name))
@@ -53,6 +60,26 @@ pub async fn find_round(link: &Link, name: &str, wanted: Phase) -> Result<RoundS
         Code::NotFound
             .because(format!("no round has the id or title “{name}”: `tpdm rounds` lists them"))
     })
+}
+
+/// What one person gives, before it is checked against the round.
+pub trait Given: Sync {
+    /// The same, checked and rounded.
+    fn encode(&self, terms: &Terms) -> tpdm_core::Result<Values>;
+}
+
+/// One value per attribute.
+impl Given for Vec<Decimal> {
+    fn encode(&self, terms: &Terms) -> tpdm_core::Result<Values> {
+        terms.encode(self)
+    }
+}
+
+/// Answers by their questions' names.
+impl Given for Vec<(String, Answer)> {
+    fn encode(&self, terms: &Terms) -> tpdm_core::Result<Values> {
+        terms.encode_answers(self)
+    }
 }
 
 /// A contribution that is on the board.
@@ -152,7 +179,7 @@ impl Client {
     pub async fn contribute(
         &self,
         round: &Round,
-        entries: &[(String, Vec<Decimal>)],
+        entries: &[(String, impl Given)],
         progress: &Progress,
     ) -> Vec<Result<Receipt>> {
         let batches = entries
@@ -168,17 +195,17 @@ impl Client {
         receipts
     }
 
-    async fn contribute_batch(
+    async fn contribute_batch<G: Given>(
         &self,
         round: &Round,
-        entries: &[(String, Vec<Decimal>)],
+        entries: &[(String, G)],
         progress: &Progress,
     ) -> Vec<Result<Receipt>> {
         let client = self.showing(progress);
-        let signing: Vec<_> = entries
-            .iter()
-            .map(|(token, values)| client.sign(round, token, values).boxed())
-            .collect();
+        let sign = async |(token, given): &(String, G)| {
+            client.sign(round, token, given.encode(round.terms())?).await
+        };
+        let signing: Vec<_> = entries.iter().map(|entry| sign(entry).boxed()).collect();
         let signed: Vec<_> = stream::iter(signing).buffered(2 * cores()).collect().await;
         let batch: Vec<_> = signed.iter().flatten().map(|signed| &signed.submission).collect();
         let delivered = client.deliver(round, &batch).await;

@@ -1,11 +1,17 @@
 //! The demo's rounds, and made-up people to fill them. No real person's data is here.
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 use tpdm_core::market::offer::{Attribute, Disclosure, Service};
+use tpdm_core::market::survey::Answer;
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_native::plan::Plan;
 
+use crate::answers::Answers;
 use crate::home::FLOOR;
+use crate::{Error, Result};
+
+const PAY_SURVEY: &str = include_str!("../../../../examples/pay.toml");
 
 /// Each genre, and how three kinds of listener tend to rate it.
 const GENRES: [(&str, [f64; 3]); 10] = [
@@ -26,9 +32,44 @@ fn noise() -> f64 {
     (0..12).map(|_| rand::rng().random::<f64>()).sum::<f64>() - 6.0
 }
 
-/// The ratings that the first kind of listener tends to give.
-pub fn typical_listener() -> Vec<Decimal> {
-    GENRES.iter().map(|(_, tastes)| (tastes[0] as i64).into()).collect()
+/// One of some things, each with its weight.
+fn pick<T: Copy>(choices: &[(T, f64)]) -> T {
+    choices.choose_weighted(&mut rand::rng(), |(_, weight)| *weight).unwrap_or(&choices[0]).0
+}
+
+/// Few work in the field, so that some groups are withheld.
+fn member() -> Answers {
+    let (role, start) = pick(&[
+        (("Engineer", 46_000.0), 5.0),
+        (("Designer", 39_000.0), 3.0),
+        (("Manager", 62_000.0), 2.5),
+    ]);
+    let site = pick(&[("Main office", 60.0), ("At home", 38.0), ("In the field", 2.0)]);
+    let years = (10.0 + 6.0 * noise()).clamp(0.0, 50.0).round();
+    let salary = (start + 1300.0 * years + 7000.0 * noise()).max(18_000.0);
+    let content = pick(&[
+        (Some("No"), 2.0),
+        (Some("Partly"), 4.0),
+        (Some("Yes"), (salary / 30_000.0).powi(2)),
+        (None, 1.0),
+    ]);
+    let perks = pick(&[
+        (&["Bonus"][..], 3.0),
+        (&["Bonus", "Training"], 3.0),
+        (&["Car"], 1.0),
+        (&["Training"], 2.0),
+        (&[], 1.0),
+    ]);
+    let one = |text: &str| Answer::One(text.into());
+    let answers = [
+        ("Role", one(role)),
+        ("Site", one(site)),
+        ("Years", one(&format!("{years:.0}"))),
+        ("Salary", one(&format!("{salary:.0}"))),
+        ("Content", content.map_or(Answer::Blank, one)),
+        ("Perks", Answer::Several(perks.iter().map(ToString::to_string).collect())),
+    ];
+    answers.map(|(name, answer)| (name.into(), answer)).into()
 }
 
 /// A kind of round.
@@ -36,11 +77,16 @@ pub fn typical_listener() -> Vec<Decimal> {
 pub enum Theme {
     Music,
     Energy,
+    Pay,
 }
 
 impl Theme {
     pub fn of(service: Service) -> Self {
-        if service == Service::Matching { Self::Music } else { Self::Energy }
+        match service {
+            Service::Matching => Self::Music,
+            Service::Fitting | Service::Means => Self::Energy,
+            Service::Survey => Self::Pay,
+        }
     }
 
     fn attributes(self) -> Vec<Attribute> {
@@ -59,36 +105,44 @@ impl Theme {
                 attribute("Heating per year", "kWh", 0, 60_000, 2),
                 attribute("Coldest month outside", "°C", -30, 20, -1),
             ],
+            Self::Pay => Vec::new(),
         }
     }
 
     /// A round that says in its terms how many of its contributors are generated.
-    pub fn plan(self, occasion: &str, generated: usize) -> Plan {
-        let (title, service, asks) = match self {
-            Self::Music => {
-                ("Music taste", Service::Matching, "Rate each kind of music from 0 to 10.")
-            }
-            Self::Energy => (
-                "Household energy",
-                Service::Fitting,
-                "Give your home's size and what it uses in a year.",
-            ),
+    pub fn plan(self, occasion: &str, generated: usize) -> Result<Plan> {
+        let plan = match self {
+            Self::Music => Plan {
+                description: "Rate each kind of music from 0 to 10.".into(),
+                disclosure: Disclosure::Blind,
+                budget_per_consumer: Some(10),
+                ..Plan::new("Music taste", Service::Matching, &self.attributes())
+            },
+            Self::Energy => Plan {
+                description: "Give your home's size and what it uses in a year.".into(),
+                ..Plan::new("Household energy", Service::Fitting, &self.attributes())
+            },
+            Self::Pay => Plan {
+                description: "What our members earn.".into(),
+                ..toml::from_str(PAY_SURVEY).map_err(Error::internal)?
+            },
         };
-        Plan {
+        Ok(Plan {
+            title: format!("{}: {occasion}", plan.title),
             description: format!(
-                "{asks} This is a demonstration: {generated} of its contributors are generated, not real people."
+                "{} This is a demonstration: {generated} of its contributors are generated, not real people.",
+                plan.description
             ),
             least_contributors: Some(FLOOR),
-            disclosure: if self == Self::Music { Disclosure::Blind } else { Disclosure::default() },
             reward: Some(5),
-            budget_per_consumer: (self == Self::Music).then_some(10),
-            ..Plan::new(&format!("{title}: {occasion}"), service, &self.attributes())
-        }
+            ..plan
+        })
     }
 
-    /// One made-up person's values.
-    pub fn person(self) -> Vec<Decimal> {
+    /// One made-up person's answers.
+    pub fn person(self) -> Answers {
         let values = match self {
+            Self::Pay => return member(),
             Self::Music => {
                 let kind = rand::rng().random_range(0..3);
                 GENRES.iter().map(|(_, tastes)| tastes[kind] + 1.6 * noise()).collect()
@@ -103,12 +157,9 @@ impl Theme {
                 ]
             }
         };
-        let fit = |(Attribute { min, max, step, .. }, value): (Attribute, f64)| {
-            format!("{value:.2}")
-                .parse()
-                .unwrap_or_else(|_| min.clone())
-                .clamp(min, max)
-                .rounded_to(&step)
+        let fit = |(Attribute { name, min, max, .. }, value): (Attribute, f64)| {
+            let value: Decimal = format!("{value:.2}").parse().unwrap_or_else(|_| min.clone());
+            (name, Answer::One(value.clamp(min, max).to_string()))
         };
         self.attributes().into_iter().zip(values).map(fit).collect()
     }

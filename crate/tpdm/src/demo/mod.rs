@@ -17,7 +17,7 @@ use tpdm_server::pages::{NO_PAGES, Pages};
 
 use self::generated::Theme;
 use crate::cheat::{Cheat, Cheats};
-use crate::client::{Client, Operator, Order};
+use crate::client::{Client, Operator, Order, all_rounds};
 use crate::home::FLOOR;
 use crate::local::LocalMarket;
 use crate::output;
@@ -64,7 +64,7 @@ impl Stagehand {
         progress: &Progress,
     ) -> Result<Round> {
         let round =
-            self.client.round(self.operator.open(&theme.plan(occasion, count)).await?.id).await?;
+            self.client.round(self.operator.open(&theme.plan(occasion, count)?).await?.id).await?;
         let tokens = self.operator.enrol_generated(count).await?;
         let entries: Vec<_> = tokens.into_iter().map(|token| (token, theme.person())).collect();
         self.client
@@ -76,7 +76,7 @@ impl Stagehand {
     }
 
     async fn open_next(&self, theme: Theme) -> Result<()> {
-        let rounds: Vec<RoundStatus> = self.client.center.get("/v1/rounds").parse().await?;
+        let rounds = all_rounds(&self.client.center).await?;
         let earlier = rounds
             .iter()
             .filter(|round| Theme::of(round.service) == theme && round.title.contains("visitors"));
@@ -84,25 +84,23 @@ impl Stagehand {
         self.fill(theme, &occasion, COMPANY, &Progress::default()).await.map(drop)
     }
 
-    /// Seals one round of each kind, opens one of each, and prints a verified match.
+    /// Seals one round of each kind, opens one of each, and prints the survey's verified results. The
+    /// survey comes last, since lists start with the newest.
     async fn set_up(&self, count: usize) -> Result<()> {
         let progress = &Progress::shown();
         let energy = self.fill(Theme::Energy, "generated homes", count, progress).await?;
         let music = self.fill(Theme::Music, "generated listeners", count, progress).await?;
-        for round in [&energy, &music] {
+        let pay = self.fill(Theme::Pay, "generated members", count, progress).await?;
+        for round in [&energy, &music, &pay] {
             self.operator.close(round.id()).await?;
         }
-        self.open_next(Theme::Energy).await?;
-        self.open_next(Theme::Music).await?;
-        let (buyer, profile) =
-            (self.operator.enrol_generated(1).await?.concat(), generated::typical_listener());
-        let shown = profile.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
-        let order = Order::Matches { profile, threshold: 6.into() };
-        let purchase = self.client.buy(&music, &buyer, &order, progress).await?;
+        for theme in [Theme::Energy, Theme::Music, Theme::Pay] {
+            self.open_next(theme).await?;
+        }
+        let buyer = self.operator.enrol_generated(1).await?.concat();
+        let purchase = self.client.buy(&pay, &buyer, &Order::Fit, progress).await?;
         let report = self.client.audit(&purchase, Scope::All, None, progress).await?;
-        let heading = format!(
-            "\nWho among {count} generated listeners is nearer than 6 to the ratings {shown}?\n"
-        );
+        let heading = format!("\n{}\n", pay.offer().title);
         output::of_report(&report, |index| Some(index as usize + 1))
             .headed(().into(), &heading)
             .print(false);

@@ -70,6 +70,21 @@ pub struct Skipped {
     pub reason: String,
 }
 
+impl From<tpdm_table::Skipped> for Skipped {
+    fn from(tpdm_table::Skipped { row, reason }: tpdm_table::Skipped) -> Self {
+        Self { row, reason }
+    }
+}
+
+/// Refuses a file that has too few rows left for any round.
+pub fn require_two(rows: usize, skipped: &[Skipped]) -> Result<()> {
+    let mut message = format!("a round needs at least 2 contributors, and the file has {rows}");
+    if let Some(Skipped { row, reason }) = skipped.first() {
+        message += &format!(" ({} skipped, such as row {row}: {reason})", skipped.len());
+    }
+    Code::TooFewContributors.unless(rows >= 2, &message)
+}
+
 /// Numbers by row, exact and not yet rounded.
 pub struct Dataset {
     pub columns: Vec<String>,
@@ -94,8 +109,7 @@ impl Dataset {
 
     pub fn new(numbers: tpdm_table::Numbers, range: Option<Bounds>) -> Self {
         let columns = numbers.columns;
-        let mut skipped: Vec<_> =
-            numbers.skipped.into_iter().map(|s| Skipped { row: s.row, reason: s.reason }).collect();
+        let mut skipped: Vec<_> = numbers.skipped.into_iter().map(Skipped::from).collect();
         let mut rows = Vec::new();
         for row in numbers.rows {
             let values =
@@ -151,12 +165,7 @@ impl Dataset {
         most: u32,
         query: Option<&[Decimal]>,
     ) -> Result<Vec<Attribute>> {
-        let mut message =
-            format!("a round needs at least 2 contributors, and the file has {}", self.rows.len());
-        if let Some(Skipped { row, reason }) = self.skipped.first() {
-            message += &format!(" ({} skipped, such as row {row}: {reason})", self.skipped.len());
-        }
-        Code::TooFewContributors.unless(self.rows.len() >= 2, &message)?;
+        require_two(self.rows.len(), &self.skipped)?;
         let mut names = HashSet::new();
         let attribute = |(at, name): (usize, &String)| {
             let column = self

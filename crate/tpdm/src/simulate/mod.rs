@@ -2,24 +2,19 @@
 
 pub mod dataset;
 mod paper;
-
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+mod stage;
+mod survey;
 
 use serde_json::json;
-use tpdm_core::audit::Scope;
 use tpdm_core::market::offer::{Attribute, Disclosure, Service};
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_native::plan::Plan;
 
 use self::dataset::{Dataset, Source, describe_skipped, positive, rounded};
-use crate::cheat::Cheat;
+use self::stage::Staging;
+use crate::Result;
 use crate::client::Order;
-use crate::files::Draft;
-use crate::local::LocalMarket;
-use crate::output::{self, Output};
-use crate::progress::Progress;
-use crate::{Code, Error, Result};
+use crate::output::{self, Output, Regress};
 
 #[derive(clap::Subcommand)]
 pub enum Simulate {
@@ -47,8 +42,12 @@ pub enum Simulate {
         #[arg(long)]
         means_only: bool,
         #[command(flatten)]
+        regress: Regress,
+        #[command(flatten)]
         run: Run,
     },
+    /// Try a survey's round file on a table of answers
+    Survey(survey::Trial),
 }
 
 pub fn trimmed(text: &str) -> Result<Decimal> {
@@ -63,18 +62,14 @@ enum Scheme {
     Paper,
 }
 
-/// What both simulations take.
+/// What a simulation takes whose round is made from its table.
 #[derive(clap::Args)]
 pub struct Run {
     /// Which scheme to run
     #[arg(long, value_enum, default_value_t = Scheme::Tpdm)]
     scheme: Scheme,
-    /// Have the provider cheat and the center go along, for the audit to catch
-    #[arg(long, value_name = "KIND")]
-    cheat: Option<Cheat>,
-    /// Save the audit, for `tpdm verify`
-    #[arg(long, value_name = "FILE")]
-    record: Option<PathBuf>,
+    #[command(flatten)]
+    staging: Staging,
     #[command(flatten)]
     source: Source,
 }
@@ -95,17 +90,10 @@ impl Script {
         run: &Run,
         query: Option<(&[Decimal], &Decimal)>,
     ) -> Result<Self> {
-        run.cheat.map(|cheat| cheat.require_fits(service)).transpose()?;
-        // A bad path should be known before the work, not after it.
-        run.record.as_deref().map(Draft::record).transpose()?;
-        let most = data.rows.len() as u32 + u32::from(run.cheat == Some(Cheat::FakeContributor));
+        let most = run.staging.most_contributors(data.rows.len());
         let attributes = data.attributes(service, most, query.map(|(profile, _)| profile))?;
-        let plan = Plan {
-            least_contributors: Some(2),
-            most_contributors: Some(most),
-            ..Plan::new("Simulation", service, &attributes)
-        };
-        plan.offer(0)?;
+        let plan =
+            run.staging.sized(Plan::new("Simulation", service, &attributes), data.rows.len())?;
         let rows =
             data.rows.iter().map(|(row, values)| (*row, rounded(&attributes, values))).collect();
         let order = query.map_or(Order::Fit, |(profile, threshold)| Order::Matches {
@@ -114,53 +102,20 @@ impl Script {
         });
         Ok(Self { plan, attributes, rows, order })
     }
-
-    async fn play(
-        &self,
-        market: &LocalMarket,
-        cheat: Option<Cheat>,
-        record: Option<&Path>,
-    ) -> Result<Output> {
-        let (client, progress) = (&market.client, &Progress::shown());
-        let round = client.round(market.operator.open(&self.plan).await?.id).await?;
-        let mut tokens = market.operator.enrol_generated(self.rows.len() + 1).await?;
-        let buyer = tokens.pop().unwrap_or_default();
-        let entries: Vec<_> =
-            tokens.into_iter().zip(self.rows.iter().map(|(_, values)| values.clone())).collect();
-        let mut numbers = HashMap::new();
-        for (receipt, (number, _)) in
-            client.contribute(&round, &entries, progress).await.into_iter().zip(&self.rows)
-        {
-            numbers.insert(receipt?.listing.index, *number);
-        }
-        if let Some(cheat) = cheat {
-            market.cheats.arrange(&round, cheat, true).await?;
-        }
-        progress.set("Sealing", 0, 1);
-        market.operator.close(round.id()).await?;
-        let purchase = client.buy(&round, &buyer, &self.order, progress).await?;
-        let message = "that cheat needs a row that matches (to hide) or one that does not (to invent): change --threshold";
-        Code::InvalidArgument
-            .unless(cheat.is_none() || market.cheats.carried_out(round.id()), message)?;
-        let report = client.audit(&purchase, Scope::All, record, progress).await?;
-        Ok(output::of_report(&report, |index| numbers.get(&index).copied()))
-    }
 }
 
 impl Simulate {
     pub async fn run(self) -> Result<Output> {
-        let (Self::Match { run, .. } | Self::Fit { run, .. }) = &self;
+        let (run, regress) = match &self {
+            Self::Match { run, .. } => (run, &Regress::default()),
+            Self::Fit { run, regress, .. } => (run, regress),
+            Self::Survey(trial) => return trial.run().await,
+        };
         if run.scheme == Scheme::Paper {
-            paper::require_supported(run)?;
+            paper::require_supported(run, regress)?;
         }
         let mut data = Dataset::read(&run.source)?;
         let script = match &self {
-            Self::Fit { means_only, .. } => Script::new(
-                &data,
-                if *means_only { Service::Means } else { Service::Fitting },
-                run,
-                None,
-            )?,
             Self::Match { query, query_row, threshold, disclose, .. } => {
                 let profile = query_row.map_or_else(
                     || Ok(query.clone().unwrap_or_default()),
@@ -176,15 +131,14 @@ impl Simulate {
                 };
                 script
             }
+            Self::Fit { means_only: true, .. } => Script::new(&data, Service::Means, run, None)?,
+            _ => Script::new(&data, Service::Fitting, run, None)?,
         };
+        regress.check(&script.plan.offer(0)?)?;
         let output = match run.scheme {
             Scheme::Paper => paper::play(&script).await,
             Scheme::Tpdm => {
-                let folder = tempfile::tempdir().map_err(Error::internal)?;
-                let market = LocalMarket::start(folder.path()).await?;
-                let output = script.play(&market, run.cheat, run.record.as_deref()).await;
-                market.stop().await?;
-                output
+                run.staging.play(&script.plan, script.rows, &script.order, regress).await
             }
         };
 

@@ -13,16 +13,18 @@ use tpdm_paper::units;
 
 use super::{Run, Script};
 use crate::client::Order;
-use crate::output::{self, Output};
+use crate::output::{self, Output, Regress};
 use crate::progress::Progress;
 use crate::{Code, Error, Result};
 
-pub fn require_supported(run: &Run) -> Result<()> {
+pub fn require_supported(run: &Run, regress: &Regress) -> Result<()> {
+    Code::InvalidArgument
+        .unless(regress.formula.is_none(), "--regress works only with --scheme tpdm")?;
     let message = "--cheat works only with --scheme tpdm: the cheats are played by its servers";
-    Code::InvalidArgument.unless(run.cheat.is_none(), message)?;
+    Code::InvalidArgument.unless(run.staging.cheat.is_none(), message)?;
     let message = "--record works only with --scheme tpdm: the paper's verification needs the \
                    center's secret key, so it leaves nothing to check later";
-    Code::InvalidArgument.unless(run.record.is_none(), message)
+    Code::InvalidArgument.unless(run.staging.record.is_none(), message)
 }
 
 pub async fn play(script: &Script) -> Result<Output> {
@@ -82,14 +84,11 @@ fn trade(
 fn claim(offer: Offer, contributors: usize, bound: Option<u64>, results: &[u64]) -> Claim {
     let below = |(_, distance): &(u32, &u64)| bound.is_some_and(|bound| **distance < bound);
     Claim {
-        round: RoundId([0; 32]),
-        contributors: contributors as u32,
-        query: None,
         matches: (0..).zip(results).filter(below).map(|(index, _)| index).collect(),
         distances: (offer.disclosure == Disclosure::Distances)
             .then(|| results.iter().map(|distance| *distance as u32).collect()),
         moments: bound.is_none().then(|| units::moments(&offer.attributes, contributors, results)),
-        offer,
+        ..Claim::new(RoundId([0; 32]), offer, contributors as u32)
     }
 }
 

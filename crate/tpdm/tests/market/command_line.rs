@@ -7,17 +7,17 @@ use tempfile::TempDir;
 
 const TABLE: &str = "name,pop,rock\nA,5,5\nB,6,3\nC,NA,4\nD,0,10\nE,8,5\nF,14,1\nG,4,4\n";
 
-struct Desk(TempDir);
+pub struct Desk(pub TempDir);
 
 impl Desk {
-    fn with(table: &str) -> Self {
+    pub fn with(table: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("t.csv"), table).unwrap();
         Self(folder)
     }
 
     /// The exit code, standard output and standard error.
-    fn raw(&self, line: &str) -> (i32, String, String) {
+    pub fn raw(&self, line: &str) -> (i32, String, String) {
         let output = Command::new(env!("CARGO_BIN_EXE_tpdm"))
             .args(line.split(' '))
             .current_dir(self.0.path())
@@ -29,14 +29,14 @@ impl Desk {
     }
 
     #[track_caller]
-    fn json(&self, line: &str, exit_code: i32) -> Value {
+    pub fn json(&self, line: &str, exit_code: i32) -> Value {
         let (code, out, error) = self.raw(&format!("{line} --json"));
         assert_eq!(code, exit_code, "{line}: {error}");
         serde_json::from_str(&out).unwrap()
     }
 }
 
-fn pick(object: &Value, keys: &[&str]) -> Value {
+pub fn pick(object: &Value, keys: &[&str]) -> Value {
     keys.iter().map(|key| object[key].clone()).collect()
 }
 

@@ -23,4 +23,6 @@ mod routes;
 mod scene;
 mod stored;
 mod storm;
+mod survey_commands;
+mod surveys;
 mod tap;

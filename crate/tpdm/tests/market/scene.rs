@@ -97,8 +97,14 @@ impl std::ops::Deref for Scene {
 
 impl Scene {
     pub async fn start() -> Self {
+        Self::with(|_| ()).await
+    }
+
+    /// With a change to both holders' settings.
+    pub async fn with(change: impl Fn(&mut Settings)) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let adjust = |settings: &mut Settings| {
+            change(settings);
             settings.floor = 2;
             settings.database = crate::postgres::chosen().unwrap_or(settings.database.clone());
         };

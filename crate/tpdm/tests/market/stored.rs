@@ -195,7 +195,7 @@ fn messages() -> tpdm_core::Result<()> {
         &message("fitting-seal"),
     )?;
     let sums = Sums::new(&fitting, Row::from_stored(&fitting, &message("stored-row"))?)?;
-    sums.verify_agreement(&message("signed-sums"))?;
+    sums.verify_agreement(Holder::Provider, &message("signed-sums"))?;
     same("decryption", sums.verify_decryption(Holder::Center, &message("decryption"))?.to_bytes());
     Ok(())
 }

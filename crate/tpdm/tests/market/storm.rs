@@ -126,8 +126,14 @@ impl Storm<'_> {
 
     /// A late copy of a call from before a restore can show a resumed center that it had signed more.
     async fn resume_if_held_again(&mut self) {
-        let rounds =
-            self.cluster.users.client.center.get("/v1/rounds").parse::<Vec<RoundStatus>>().await;
+        let rounds = self
+            .cluster
+            .users
+            .client
+            .center
+            .get("/v1/rounds?version=2")
+            .parse::<Vec<RoundStatus>>()
+            .await;
         if rounds.is_ok_and(|rounds| rounds.iter().any(|round| round.held)) {
             self.resume(Center).await;
         }

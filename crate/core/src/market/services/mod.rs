@@ -5,10 +5,11 @@ mod statistics;
 
 use serde::{Deserialize, Serialize};
 
-use crate::primitives::value_proof::Polynomial;
-
-/// The most attributes in any round.
-pub const MOST_ATTRIBUTES: usize = 256;
+use super::attribute::Attribute;
+use super::limits::MOST_ATTRIBUTES;
+use super::survey::Layout;
+use crate::Result;
+use crate::primitives::value_proof::Shape;
 
 /// What a round sells. The numbers are part of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,18 +21,21 @@ pub enum Service {
     Fitting = 2,
     /// The mean vector alone.
     Means = 3,
+    /// Counts, means and moments of questions of several kinds, by group.
+    Survey = 4,
 }
 
-const SERVICES: [(Service, &dyn Rules); 3] = [
+const SERVICES: [(Service, &dyn Rules); 4] = [
     (Service::Matching, &matching::Distances),
     (Service::Fitting, &statistics::Sums { with_products: true }),
     (Service::Means, &statistics::Sums { with_products: false }),
+    (Service::Survey, &statistics::Sums { with_products: true }),
 ];
 
 /// A service's slots, and its limits.
 pub(super) trait Rules {
-    /// What a submission encrypts, as polynomials of its values.
-    fn slots(&self, attributes: usize) -> Vec<Polynomial>;
+    /// What a submission encrypts, as polynomials of its values, and where any statistics stand in that.
+    fn compile(&self, attributes: &[Attribute]) -> Result<(Shape, Layout)>;
     /// Whether everything that is decrypted stays small enough to be found, with `most` contributors
     /// and these ranges in steps.
     fn fits(&self, most: u32, ranges: &[u128]) -> bool;
@@ -51,6 +55,11 @@ impl Service {
 
     pub(super) fn rules(self) -> &'static dyn Rules {
         SERVICES[self as usize - 1].1
+    }
+
+    /// The format that brought it in.
+    pub fn version(self) -> u8 {
+        if self as u8 <= Self::Means as u8 { 1 } else { 2 }
     }
 
     /// Whether each purchase is a query, charged to a budget. Otherwise all buy the same result.

@@ -1,9 +1,12 @@
 //! The terms of a round that sells statistics.
 
-use super::{MOST_ATTRIBUTES, Rules};
-use crate::primitives::value_proof::Polynomial;
+use super::Rules;
+use crate::Result;
+use crate::market::attribute::Attribute;
+use crate::market::limits::{MOST_ATTRIBUTES, WIDEST_SUM};
+use crate::market::survey::{Layout, compile_fit};
+use crate::primitives::value_proof::Shape;
 
-const LARGEST_SUM: u128 = 1 << 46;
 /// With products, the slots grow with the square of the attributes.
 const MOST_MULTIPLIED_ATTRIBUTES: usize = 40;
 
@@ -12,14 +15,13 @@ pub(super) struct Sums {
 }
 
 impl Rules for Sums {
-    fn slots(&self, count: usize) -> Vec<Polynomial> {
-        let products = (0..count).flat_map(|j| (j..count).map(move |k| Polynomial::Product(j, k)));
-        (0..count).map(Polynomial::value).chain(products.filter(|_| self.with_products)).collect()
+    fn compile(&self, attributes: &[Attribute]) -> Result<(Shape, Layout)> {
+        compile_fit(attributes, self.with_products)
     }
 
     fn fits(&self, most: u32, ranges: &[u128]) -> bool {
         let largest = |range: &u128| if self.with_products { range * range } else { *range };
-        ranges.iter().all(|range| largest(range).saturating_mul(most.into()) <= LARGEST_SUM)
+        ranges.iter().all(|range| largest(range).saturating_mul(most.into()) <= WIDEST_SUM)
     }
 
     fn overflow(&self, attribute: &str) -> String {

@@ -1,8 +1,9 @@
 //! The value proof: ElGamal ciphertexts hold given polynomials of values that are in range.
 //!
-//! The prover commits to the values' bits `b`. Hashed weights fold the ciphertexts into one pair
-//! `(R*, A*)` under one key `X*`, and fold "each bit is a bit" and "each plaintext is its
-//! polynomial" into one quadratic form `q`. With `f = ξ·b + n`, the verifier checks
+//! The prover commits to `b`: the values' bits, and any helpers. Hashed weights fold the ciphertexts
+//! into one pair `(R*, A*)` under one key `X*`, and fold "each bit is a bit", "each constraint holds"
+//! and "each plaintext is its polynomial" into one quadratic form `q`. With `f = ξ·b + n`, the
+//! verifier checks
 //!
 //! ```text
 //! ξ·C + N           = Com(f; z)
@@ -13,6 +14,7 @@
 //! `K` is the group of `g` and `R*`; `M` is the group of `g'`, `X*` and `A*`.
 
 mod batch;
+mod polynomial;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -21,7 +23,8 @@ use ark_ff::{AdditiveGroup, Field};
 use zeroize::Zeroizing;
 
 pub(crate) use self::batch::Batch;
-pub(crate) use self::shape::{Polynomial, Shape};
+pub(crate) use self::polynomial::{Linear, Polynomial};
+pub(crate) use self::shape::Shape;
 use super::codec::{Reader, Writer};
 use super::generators::COMMITMENT;
 use super::group::{Element, G1, Scalar};
@@ -41,7 +44,7 @@ fn commit(values: &[Scalar], blind: Scalar) -> G1 {
 pub(crate) enum Cover {
     /// `m` is the uniform `n`. It is for a proof that others can ask for, and time, at will.
     Uniform,
-    /// Each `m` is 1, so that every bit costs one addition. That spares a long sum.
+    /// A bit's `m` is 1, so that every bit costs one addition. That spares a long sum.
     Level,
 }
 
@@ -73,10 +76,11 @@ pub(crate) struct Statement<'a, K, M> {
     pub masked: &'a [M],
 }
 
-/// The weights `γ` of the bits, and `γ'` of the ciphertexts.
+/// The weights `γ` of the bits, `γ'` of the ciphertexts, and `γ''` of the constraints and helpers.
 struct Weights {
     bits: Vec<Scalar>,
     ciphertexts: Vec<Scalar>,
+    constraints: Vec<Scalar>,
 }
 
 /// What a verifier derives from a proof by hashing, once however many batches it enters.
@@ -98,7 +102,12 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
         let mut transcript = absorbed.with_elements("C", &[commitment]);
         let bits = transcript.weights("bits", self.shape.bit_count());
         let ciphertexts = transcript.weights("ciphertexts", self.masked.len());
-        (transcript, Weights { bits, ciphertexts })
+        let constraints = match self.shape.constraints.len() + self.shape.helpers.len() {
+            // Version 1 has no such draw.
+            0 => Vec::new(),
+            count => transcript.weights("constraints", count),
+        };
+        (transcript, Weights { bits, ciphertexts, constraints })
     }
 
     /// `rho` holds the logarithms of the statement's randomness.
@@ -109,7 +118,7 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
         cover: Cover,
         rng: &mut Rng,
     ) -> ValueProof<K, M> {
-        self.prove_bits(&self.shape.bits(values), rho, cover, &random_bytes::<32>(rng))
+        self.prove_witness(&self.shape.witness(values), rho, cover, &random_bytes::<32>(rng))
     }
 
     /// The same proof whenever it is of the same statement, with the same `seed`.
@@ -119,36 +128,39 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
         rho: &[Scalar],
         seed: &[u8],
     ) -> ValueProof<K, M> {
-        self.prove_bits(&self.shape.bits(values), rho, Cover::Level, seed)
+        self.prove_witness(&self.shape.witness(values), rho, Cover::Level, seed)
     }
 
-    fn prove_bits(
+    pub fn prove_witness(
         &self,
-        bits: &[Scalar],
+        witness: &[Scalar],
         rho: &[Scalar],
         cover: Cover,
         fresh: &[u8],
     ) -> ValueProof<K, M> {
-        let (absorbed, secrets) = (self.absorbed(), Zeroizing::new([bits, rho].concat()));
-        let nonces = absorbed.clone().nonces(&secrets, fresh, bits.len() + 4);
-        let (masks, blinds) = nonces.split_at(bits.len());
+        let (absorbed, secrets) = (self.absorbed(), Zeroizing::new([witness, rho].concat()));
+        let nonces = absorbed.clone().nonces(&secrets, fresh, witness.len() + 4);
+        let (masks, blinds) = nonces.split_at(witness.len());
         let (k, k_mask, rhos) = (blinds[0], blinds[1], [blinds[2], blinds[3]]);
-        let masked_bits = |xi: Scalar| bits.iter().zip(masks).map(|(b, n)| xi * b + n).collect();
-        let sum: Zeroizing<Vec<_>> = Zeroizing::new(masked_bits(Scalar::ONE));
+        let masked = |xi: Scalar| witness.iter().zip(masks).map(|(b, n)| xi * b + n).collect();
+        let sum: Zeroizing<Vec<_>> = Zeroizing::new(masked(Scalar::ONE));
         let n = commit(masks, k_mask);
         let c = match cover {
             Cover::Uniform => commit(&sum, k + k_mask).minus(n),
             Cover::Level => {
-                let raised =
-                    Zeroizing::new(bits.iter().map(|b| *b + Scalar::ONE).collect::<Vec<_>>());
-                commit(&raised, k).minus(commit(&vec![Scalar::ONE; bits.len()], Scalar::ZERO))
+                // A helper is no bit, and takes the uniform cover.
+                let mut cover = Zeroizing::new(masks.to_vec());
+                cover[..self.shape.bit_count()].fill(Scalar::ONE);
+                let raised = witness.iter().zip(&*cover).map(|(b, m)| *b + m);
+                commit(&Zeroizing::new(raised.collect::<Vec<_>>()), k)
+                    .minus(commit(&cover, Scalar::ZERO))
             }
         };
         let (transcript, weights) = self.draw_weights(absorbed, c);
 
         let form = |f: &[Scalar], xi| self.shape.form(&weights, f, xi);
         let c0 = form(masks, Scalar::ZERO);
-        let c1 = form(&sum, Scalar::ONE) - form(bits, Scalar::ONE) - c0;
+        let c1 = form(&sum, Scalar::ONE) - form(witness, Scalar::ONE) - c0;
 
         let (keys, key_weights) = self.key.weighted(&weights.ciphertexts);
         let bases = [M::base(), M::combine(keys, key_weights)];
@@ -159,7 +171,7 @@ impl<K: Element, M: Element> Statement<'_, K, M> {
         let rho_weights = self.randomness.weighted(&weights.ciphertexts).1;
         let rho: Scalar = rho.iter().zip(rho_weights).map(|(rho, weight)| *rho * weight).sum();
         let z = [xi * k + k_mask, xi.square() * rho + xi * rhos[1] + rhos[0]];
-        ValueProof { c, n, u, v, f: masked_bits(xi), z }
+        ValueProof { c, n, u, v, f: masked(xi), z }
     }
 
     pub fn challenges(&self, proof: &ValueProof<K, M>) -> Challenges {
@@ -181,7 +193,7 @@ fn draw_xi<K: Element, M: Element>(transcript: Transcript, n: G1, u: &[K], v: &[
     transcript.with_elements("N", &[n]).with_elements("U", u).with_elements("V", v).challenge("xi")
 }
 
-/// Six group elements, one scalar per bit, and two more.
+/// Six group elements, one scalar for each bit and helper, and two more.
 #[derive(Clone)]
 pub struct ValueProof<K, M> {
     c: G1,
@@ -195,7 +207,7 @@ pub struct ValueProof<K, M> {
 
 impl<K: Element, M: Element> ValueProof<K, M> {
     pub(crate) fn encoded_len(shape: &Shape) -> usize {
-        2 * (G1::LEN + K::LEN + M::LEN) + 32 * (shape.bit_count() + 2)
+        2 * (G1::LEN + K::LEN + M::LEN) + 32 * (shape.witness_len() + 2)
     }
 
     pub(crate) fn write(&self, out: &mut Writer) {
@@ -218,7 +230,7 @@ impl<K: Element, M: Element> ValueProof<K, M> {
             n: input.element_outside_subgroup()?,
             u: [input.element_outside_subgroup()?, input.element_outside_subgroup()?],
             v: [input.element_outside_subgroup()?, input.element_outside_subgroup()?],
-            f: input.many(shape.bit_count(), Reader::scalar)?,
+            f: input.many(shape.witness_len(), Reader::scalar)?,
             z: [input.scalar()?, input.scalar()?],
         })
     }

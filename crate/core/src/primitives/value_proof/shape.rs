@@ -1,46 +1,22 @@
-//! What a value proof is about: the values' ranges, and the polynomial in each ciphertext.
+//! What a value proof is about: its variables, their constraints, and the polynomial in each ciphertext.
 
 use ark_ff::{AdditiveGroup, Field};
 use zeroize::Zeroizing;
 
 use super::Weights;
+use super::polynomial::{Linear, Polynomial};
 use crate::primitives::group::Scalar;
 
-/// A polynomial of degree at most 2 in the values, which it names by position.
-#[derive(Clone, Copy)]
-pub(crate) enum Polynomial {
-    /// `factor·value + offset`.
-    Linear {
-        value: usize,
-        factor: i64,
-        offset: u64,
-    },
-    Product(usize, usize),
-    SumOfSquares,
-}
-
-impl Polynomial {
-    pub fn value(value: usize) -> Self {
-        Self::Linear { value, factor: 1, offset: 0 }
-    }
-
-    /// The polynomial, made homogeneous of degree 2 with `xi`.
-    fn at(self, values: &[Scalar], xi: Scalar) -> Scalar {
-        match self {
-            Self::Linear { value, factor: 1, offset: 0 } => xi * values[value],
-            Self::Linear { value, factor, offset } => {
-                xi * (Scalar::from(factor) * values[value] + xi * Scalar::from(offset))
-            }
-            Self::Product(j, k) => values[j] * values[k],
-            Self::SumOfSquares => values.iter().map(Field::square).sum(),
-        }
-    }
-}
-
-/// Value `j` lies in `0..=ranges[j]`; ciphertext `s` holds `polynomials[s]`.
-#[derive(Clone)]
+/// The variables are the values, and then the helpers.
+#[derive(Clone, Default)]
 pub(crate) struct Shape {
+    /// Value `j` lies in `0..=ranges[j]`.
     pub ranges: Vec<u64>,
+    /// Each is the product of two forms in earlier variables. It has no range of its own.
+    pub helpers: Vec<[Linear; 2]>,
+    /// Each must be 0.
+    pub constraints: Vec<Polynomial>,
+    /// Ciphertext `s` holds `polynomials[s]`.
     pub polynomials: Vec<Polynomial>,
 }
 
@@ -58,6 +34,11 @@ impl Shape {
         self.ranges.iter().copied().map(bit_count).sum()
     }
 
+    /// The number of scalars that a prover commits to: the bits, and then the helpers.
+    pub fn witness_len(&self) -> usize {
+        self.bit_count() + self.helpers.len()
+    }
+
     /// For each bit, the value that it belongs to and its weight there.
     pub fn bit_weights(&self) -> impl Iterator<Item = (usize, u64)> {
         let ranges = self.ranges.iter().enumerate().filter(|(_, range)| **range > 0);
@@ -67,15 +48,44 @@ impl Shape {
         })
     }
 
+    /// The values, and the helpers that follow from them.
+    pub fn variables(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
+        let mut variables = Zeroizing::new(Vec::with_capacity(values.len() + self.helpers.len()));
+        variables.extend(values.iter().copied().map(Scalar::from));
+        for [first, second] in &self.helpers {
+            let product = first.at(&variables, Scalar::ONE) * second.at(&variables, Scalar::ONE);
+            variables.push(product);
+        }
+        variables
+    }
+
+    /// What the ciphertexts hold for these variables.
+    pub fn evaluate(&self, variables: &[Scalar]) -> Zeroizing<Vec<Scalar>> {
+        Zeroizing::new(self.polynomials.iter().map(|p| p.at(variables, Scalar::ONE)).collect())
+    }
+
     /// What the ciphertexts hold for these values.
     pub fn plaintexts(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
-        let values = Zeroizing::new(values.iter().copied().map(Scalar::from).collect::<Vec<_>>());
-        Zeroizing::new(self.polynomials.iter().map(|p| p.at(&values, Scalar::ONE)).collect())
+        self.evaluate(&self.variables(values))
+    }
+
+    /// Whether every constraint holds for these values.
+    #[cfg(test)]
+    pub fn admits(&self, values: &[u64]) -> bool {
+        let variables = self.variables(values);
+        self.constraints.iter().all(|zero| zero.at(&variables, Scalar::ONE) == Scalar::ZERO)
+    }
+
+    /// What a prover commits to.
+    pub fn witness(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
+        let mut witness = self.bits(values);
+        witness.extend(&self.variables(values)[values.len()..]);
+        witness
     }
 
     /// The values' bits. Those of a value out of range add up to something else.
     pub fn bits(&self, values: &[u64]) -> Zeroizing<Vec<Scalar>> {
-        let mut bits = Zeroizing::new(Vec::with_capacity(self.bit_count()));
+        let mut bits = Zeroizing::new(Vec::with_capacity(self.witness_len()));
         // Looked up, since a conversion takes a short cut for zero.
         let scalar = |bit: u64| [Scalar::ZERO, Scalar::ONE][bit as usize];
         for (&value, &range) in values.iter().zip(&self.ranges).filter(|(_, range)| **range > 0) {
@@ -87,9 +97,9 @@ impl Shape {
         bits
     }
 
-    /// `q_ξ(f) = Σ γ_i·f_i·(f_i − ξ) + Σ γ'_s·P_s(f)`.
+    /// `q_ξ(f) = Σ γ_i·f_i·(f_i − ξ) + Σ γ'_s·P_s(f) + Σ γ''_k·Z_k(f)`.
     pub(super) fn form(&self, weights: &Weights, f: &[Scalar], xi: Scalar) -> Scalar {
-        let mut rest = f;
+        let (mut rest, helpers) = f.split_at(self.bit_count());
         let value = |range: &u64| {
             let (own, later) = rest.split_at(bit_count(*range));
             rest = later;
@@ -98,9 +108,23 @@ impl Shape {
                 low + *last * Scalar::from(last_weight(*range))
             })
         };
-        let values = Zeroizing::new(self.ranges.iter().map(value).collect::<Vec<_>>());
-        let bits = f.iter().zip(&weights.bits).map(|(f, weight)| *weight * f * (*f - xi));
-        let ciphertexts = self.polynomials.iter().zip(&weights.ciphertexts);
-        bits.chain(ciphertexts.map(|(p, weight)| p.at(&values, xi) * weight)).sum()
+        let variables = self.ranges.iter().map(value).chain(helpers.iter().copied());
+        let variables = Zeroizing::new(variables.collect::<Vec<_>>());
+        let mut form: Scalar = f.iter().zip(&weights.bits).map(|(f, w)| *w * f * (*f - xi)).sum();
+        let (own, of_helpers) = weights.constraints.split_at(self.constraints.len());
+        for (polynomials, weights) in
+            [(&self.polynomials, &*weights.ciphertexts), (&self.constraints, own)]
+        {
+            form += polynomials
+                .iter()
+                .zip(weights)
+                .map(|(p, w)| p.at(&variables, xi) * w)
+                .sum::<Scalar>();
+        }
+        for (([first, second], helper), weight) in self.helpers.iter().zip(helpers).zip(of_helpers)
+        {
+            form += (first.at(&variables, xi) * second.at(&variables, xi) - xi * helper) * weight;
+        }
+        form
     }
 }

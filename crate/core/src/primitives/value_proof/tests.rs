@@ -16,9 +16,9 @@ struct Case {
 
 impl Case {
     fn new(range: u64, [value, square]: [u64; 2]) -> Self {
-        let polynomials = vec![Polynomial::value(0), Polynomial::Product(0, 0)];
+        let polynomials = vec![Linear::variable(0).into(), Polynomial::sum_of_squares(1)];
         Self {
-            shape: Shape { ranges: vec![range], polynomials },
+            shape: Shape { ranges: vec![range], polynomials, ..Shape::default() },
             randomness: multiple(RHO),
             keys: [5, 7].map(multiple),
             masked: [value + 5 * RHO, square + 7 * RHO].map(multiple),
@@ -63,7 +63,12 @@ fn accepts_exactly_the_values_in_range() {
 fn refuses_a_bit_that_is_not_a_bit() {
     let case = Case::new(10, [50, 2500]);
     let bits = [50, 0, 0, 0].map(Scalar::from);
-    assert!(!case.accepts(&case.statement().prove_bits(&bits, &[RHO.into()], Cover::Level, &[])));
+    assert!(!case.accepts(&case.statement().prove_witness(
+        &bits,
+        &[RHO.into()],
+        Cover::Level,
+        &[]
+    )));
 }
 
 #[test]

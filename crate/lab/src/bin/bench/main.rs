@@ -1,10 +1,11 @@
 //! The native half of `make bench`. Each of its parts prints its figures as JSON.
 //!
-//! `protocol` and `blind` also leave in the folder what the browser's half works on.
+//! `protocol`, `blind` and `survey` also leave in the folder what the browser's half works on.
 
 mod blind;
 mod protocol;
 mod servers;
+mod survey;
 mod unit;
 
 use std::path::Path;
@@ -16,6 +17,7 @@ fn main() -> Result<()> {
     let figures = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["protocol", rows, folder] => protocol::measure(rows.parse()?, Path::new(folder))?,
         ["blind", rows, folder] => blind::measure(rows.parse()?, Path::new(folder))?,
+        ["survey", folder] => survey::measure(Path::new(folder))?,
         ["servers", rows, cores, disclosure, binary] => {
             let disclosure = serde_json::from_value(disclosure.into())?;
             let measured =
@@ -23,8 +25,7 @@ fn main() -> Result<()> {
             tokio::runtime::Runtime::new()?.block_on(measured)?
         }
         _ => {
-            let parts =
-                "protocol ROWS FOLDER | blind ROWS FOLDER | servers ROWS CORES DISCLOSURE BINARY";
+            let parts = "protocol ROWS FOLDER | blind ROWS FOLDER | survey FOLDER | servers ROWS CORES DISCLOSURE BINARY";
             return Err(format!("usage: tpdm-bench {parts}").into());
         }
     };

@@ -205,15 +205,16 @@ pub fn fitting(table: &[Vec<i64>], added_rows: usize) -> Result<Costs> {
     let (_, adding) = timed(|| Row::sum(&market.round, rows.iter().cycle().take(added_rows)));
     let add = adding / added_rows as f64;
 
-    let sums = Sums::new(&market.sealed(), Row::sum(&market.round, rows))?;
+    let mut sums = Sums::new(&market.sealed(), Row::sum(&market.round, rows))?;
     let (parts, share): (Vec<_>, _) = each(Holder::BOTH, |holder| {
         let at = holder as usize;
         sums.decrypt((holder, &market.keys[at]), &market.secrets[at], &mut rng())
     });
     let sent = parts[CENTER].to_bytes();
     let (checked, check) = timed(|| sums.verify_decryption(Holder::Center, &sent));
-    let agreement_len = sums.sign(&market.keys[PROVIDER]).len();
-    let case = market.sell(&sums.solve([checked?, parts[PROVIDER].clone()])?);
+    let agreement_len = sums.demand(&market.keys[PROVIDER]).len();
+    sums.solve([checked?, parts[PROVIDER].clone()])?;
+    let case = market.sell(&sums);
 
     let (outcome_len, consumer) = (case.outcome.len(), market.consumer());
     let audit = Audited::new(market, case, Scope::All, &consumer)?;

@@ -1,100 +1,20 @@
-//! What commands print: one JSON object for programs, or a few plain lines for people.
+//! An audit's result and its checks.
 
 use std::fmt::Write as _;
-use std::io::Write as _;
 
-use serde_json::{Value, json};
-use tpdm_core::api::RoundStatus;
+use serde_json::json;
 use tpdm_core::audit::{Blocks, Report, Status};
-use tpdm_core::market::offer::Attribute;
-use tpdm_core::statistics::moments::Figures;
 
-/// A command's result, in both forms.
-pub struct Output {
-    pub json: Value,
-    pub text: String,
-    /// 0, or 1 if a verification failed, or 2 if some input was refused.
-    pub exit_code: u8,
-}
+use super::statistics::{describe_fit, describe_results};
+use super::{Output, figure};
 
-impl Output {
-    pub fn new(json: Value, text: impl Into<String>) -> Self {
-        Self { json, text: text.into(), exit_code: 0 }
-    }
-
-    /// Adds the keys of another object, and puts lines before the text.
-    pub fn headed(mut self, json: Value, lines: &str) -> Self {
-        if let (Value::Object(own), Value::Object(more)) = (&mut self.json, json) {
-            own.extend(more);
-        }
-        self.text.insert_str(0, lines);
-        self
-    }
-
-    pub fn print(&self, as_json: bool) {
-        let text = if as_json { self.json.to_string() } else { plain(self.text.trim_end()) };
-        if !text.is_empty() {
-            // A reader that has gone, as `head` does, is no fault of the command's.
-            let _ = writeln!(std::io::stdout(), "{text}");
-        }
-    }
-}
-
-/// Text in which nothing that a user wrote can drive the terminal.
-pub fn plain(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', " ")
-}
-
-/// Lines whose cells stand in columns.
-pub fn table(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
-    };
-    let widths: Vec<_> = (0..).map_while(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}"));
-        format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
-    };
-    rows.iter().map(line).collect()
-}
-
-/// Seconds since 1970, for people.
-pub fn moment(seconds: u64) -> String {
-    let time = jiff::Timestamp::from_second(seconds as i64);
-    time.map(|time| time.strftime("%F %R UTC").to_string()).unwrap_or_default()
-}
-
-/// Six significant digits, without an exponent.
-fn figure(value: f64) -> String {
-    let places = if value == 0.0 { 0 } else { (5 - value.abs().log10().floor() as i32).max(0) };
-    let text = format!("{value:.*}", places as usize);
-    if places > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
-}
-
-pub fn describe_matches(matches: &[usize], contributors: usize) -> String {
+fn describe_matches(matches: &[usize], contributors: usize) -> String {
     const MOST_SHOWN: usize = 30;
     let shown: Vec<_> = matches.iter().take(MOST_SHOWN).map(ToString::to_string).collect();
     let more = if matches.len() > MOST_SHOWN { ", … (--json lists all)" } else { "" };
     let rows =
         if shown.is_empty() { String::new() } else { format!(": rows {}{more}", shown.join(", ")) };
     format!("{} of {contributors} contributors match{rows}\n", matches.len())
-}
-
-pub fn describe_fit(attributes: &[Attribute], fit: &Figures<f64>, contributors: usize) -> String {
-    let mut rows = vec![
-        ["", "mean"]
-            .into_iter()
-            .chain(fit.covariance.as_ref().map(|_| "covariance"))
-            .map(String::from)
-            .collect(),
-    ];
-    for (at, Attribute { name, unit, .. }) in attributes.iter().enumerate() {
-        let name = if unit.is_empty() { name.clone() } else { format!("{name} ({unit})") };
-        let figures =
-            [&fit.mean[at]].into_iter().chain(fit.covariance.iter().flat_map(|rows| &rows[at]));
-        rows.push([name].into_iter().chain(figures.copied().map(figure)).collect());
-    }
-    format!("Fitted to {contributors} contributors:\n{}", table(&rows))
 }
 
 /// An audit's result. `row_number` gives the number that people know a sealed row by.
@@ -118,7 +38,13 @@ pub fn of_report(report: &Report, row_number: impl Fn(u32) -> Option<usize>) -> 
         json["contributors"] = json!(count);
         json["attributes"] = json!(claim.offer.attributes);
         text += if report.verified { "" } else { "Claimed, and not to be trusted: " };
-        if let Some(moments) = &claim.moments {
+        if !claim.results.is_empty() {
+            json["results"] = json!(claim.results);
+        }
+        if let Some(survey) = &claim.offer.survey {
+            json["questions"] = json!(survey.questions);
+            text += &describe_results(survey, &claim.results, count);
+        } else if let Some(moments) = &claim.moments {
             json["mean"] = json!(moments.nearest.mean);
             json["covariance"] = json!(moments.nearest.covariance);
             json["exact"] = json!(moments.exact);
@@ -180,7 +106,7 @@ fn conclusion(report: &Report) -> String {
     if report.full {
         return format!("Verified: all {count} rows were audited.\n");
     }
-    if claim.moments.is_some() {
+    if claim.query.is_none() {
         return format!(
             "Verified by a quick audit, which holds if either holder is honest ({checked} of {count} signatures checked).\n"
         );
@@ -211,25 +137,4 @@ fn conclusion(report: &Report) -> String {
          it {:.1}% of the time; it can miss a single hidden match.\n",
         (1000.0 * (1.0 - 0.99f64.powi(sampled as i32))).floor().min(999.0) / 10.0
     )
-}
-
-pub fn describe_rounds(rounds: &[RoundStatus]) -> String {
-    let word = |name: serde_json::Value| name.as_str().unwrap_or_default().to_owned();
-    let line = |round: &RoundStatus| {
-        vec![
-            round.id.to_string()[..12].to_owned(),
-            word(json!(round.service)),
-            word(json!(round.phase))
-                + if round.erased { ", erased" } else { "" }
-                + if round.held { ", held" } else { "" },
-            round.contributors.to_string(),
-            round.queries.to_string(),
-            moment(round.closes_at),
-            round.title.clone(),
-        ]
-    };
-    let header = ["id", "service", "phase", "contributors", "queries", "closes by", "title"]
-        .map(String::from)
-        .to_vec();
-    table(&[header].into_iter().chain(rounds.iter().map(line)).collect::<Vec<_>>())
 }

@@ -1,0 +1,83 @@
+//! A survey's bytes, within its round's terms.
+
+use super::question::{Kind, Question};
+use super::{Declared, Statistic, Survey};
+use crate::market::attribute::{Attribute, read_number, write_number};
+use crate::market::limits::{MOST_ATTRIBUTES, MOST_TEXT_BYTES};
+use crate::primitives::codec::{Reader, Writer};
+use crate::{Error, Result};
+
+const UNKNOWN: Error = Error::Malformed("its survey has a part that is unknown to this software");
+
+fn write_texts<'a>(out: &'a mut Writer, texts: &[String]) -> &'a mut Writer {
+    out.list(texts, |out, text| _ = out.blob(text.as_bytes()))
+}
+
+fn read_texts(input: &mut Reader) -> Result<Vec<String>> {
+    input.list(MOST_ATTRIBUTES, |input| input.text(MOST_TEXT_BYTES))
+}
+
+fn write_question(out: &mut Writer, Question { name, text, optional, kind }: &Question) {
+    out.blob(text.as_bytes()).u8((*optional).into());
+    match kind {
+        Kind::Number { scale, bins } => {
+            scale.write(out.u8(1));
+            out.list(bins, write_number)
+        }
+        Kind::Choice { options, scores } => {
+            write_texts(out.u8(2).blob(name.as_bytes()), options).list(scores, write_number)
+        }
+        Kind::Multiple { options, most } => {
+            write_texts(out.u8(3).blob(name.as_bytes()), options).u32(*most)
+        }
+    };
+}
+
+fn read_question(input: &mut Reader) -> Result<Question> {
+    let (text, optional) = (input.text(MOST_TEXT_BYTES)?, input.flag()?);
+    let numbers = |input: &mut Reader| input.list(MOST_ATTRIBUTES, read_number);
+    let (name, kind) = match input.u8()? {
+        1 => {
+            let scale = Attribute::read(input)?;
+            (scale.name.clone(), Kind::Number { scale, bins: numbers(input)? })
+        }
+        2 => (
+            input.text(MOST_TEXT_BYTES)?,
+            Kind::Choice { options: read_texts(input)?, scores: numbers(input)? },
+        ),
+        3 => (
+            input.text(MOST_TEXT_BYTES)?,
+            Kind::Multiple { options: read_texts(input)?, most: input.u32()? },
+        ),
+        _ => return Err(UNKNOWN),
+    };
+    Ok(Question { name, text, optional, kind })
+}
+
+fn read_result(input: &mut Reader) -> Result<Declared> {
+    let kind = match input.u8()? {
+        1 => Statistic::Counts,
+        2 => Statistic::Mean,
+        3 => Statistic::Moments,
+        _ => return Err(UNKNOWN),
+    };
+    Ok(Declared { kind, questions: read_texts(input)?, by: read_texts(input)? })
+}
+
+impl Survey {
+    pub(in crate::market) fn write(&self, out: &mut Writer) {
+        out.list(&self.questions, write_question).list(&self.results, |out, result| {
+            write_texts(write_texts(out.u8(result.kind as u8), &result.questions), &result.by);
+        });
+        out.u8(1).u32(self.least_group).u8(self.allow_overlap.into());
+    }
+
+    pub(in crate::market) fn read(input: &mut Reader) -> Result<Self> {
+        let questions = input.list(MOST_ATTRIBUTES, read_question)?;
+        let results = input.list(MOST_ATTRIBUTES, read_result)?;
+        if input.u8()? != 1 {
+            return Err(UNKNOWN);
+        }
+        Ok(Self { questions, results, least_group: input.u32()?, allow_overlap: input.flag()? })
+    }
+}

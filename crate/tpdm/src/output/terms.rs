@@ -1,0 +1,75 @@
+//! What a round asks and sells.
+
+use serde_json::json;
+use tpdm_core::api::RoundStatus;
+use tpdm_core::market::offer::{Attribute, Disclosure, Offer, Service};
+use tpdm_core::market::round::Round;
+use tpdm_core::market::survey::{Kind, Question, Survey};
+
+use super::statistics::title;
+use super::{Output, moment, table};
+
+fn attributes(offer: &Offer) -> String {
+    let mut rows = vec![["attribute", "unit", "from", "to", "step"].map(String::from).to_vec()];
+    rows.extend(offer.attributes.iter().map(|Attribute { name, unit, min, max, step }| {
+        vec![name.clone(), unit.clone(), min.to_string(), max.to_string(), step.to_string()]
+    }));
+    table(&rows)
+}
+
+fn questionnaire(survey: &Survey) -> String {
+    let line = |Question { name, text, optional, kind }: &Question| {
+        let takes = match kind {
+            Kind::Number { scale: Attribute { unit, min, max, step, .. }, .. } => {
+                format!("{}, in steps of {step}", format!("{min} to {max} {unit}").trim_end())
+            }
+            Kind::Choice { options, .. } => format!("one of: {}", options.join("; ")),
+            Kind::Multiple { options, most } => format!("up to {most} of: {}", options.join("; ")),
+        };
+        let heading = format!("{name}{} {text}", if *optional { " (optional)" } else { "" });
+        format!("{}\n  {takes}\n", heading.trim_end())
+    };
+    let results: String =
+        survey.results.iter().map(|result| format!("  {}\n", title(result))).collect();
+    let overlap = match survey.allow_overlap {
+        true => " Results may overlap, so subtracting them could still single someone out.",
+        false => "",
+    };
+    format!(
+        "{}\nOnly these are decrypted:\n{results}A group of fewer than {} people is withheld.{overlap}\n",
+        survey.questions.iter().map(line).collect::<String>(),
+        survey.least_group
+    )
+}
+
+pub fn describe_round(round: &Round, status: &RoundStatus) -> Output {
+    let offer = round.offer();
+    let sells = match offer.service {
+        Service::Fitting => "It sells means and covariances.".into(),
+        Service::Means => "It sells means.".into(),
+        Service::Survey => "It is a survey.".into(),
+        Service::Matching => format!(
+            "It discloses {} to at most {} queries, {} from each buyer.",
+            match offer.disclosure {
+                Disclosure::Matches => "matches",
+                Disclosure::Distances => "distances",
+                Disclosure::Blind => "matches, found blind,",
+            },
+            offer.budget.total,
+            offer.budget.per_consumer
+        ),
+    };
+    let (title, description, reward) = (&offer.title, &offer.description, offer.reward);
+    let text = format!(
+        "{title}\n{description}\n{sells} Credits for a sealed contribution: {reward}.\n\
+         It is {}, with {} contributors; with fewer than {}, nothing is decrypted.\n\
+         It closes by {}, and its keys are erased by {}.\n\n{}",
+        json!(status.phase).as_str().unwrap_or_default(),
+        status.contributors,
+        offer.least_contributors,
+        moment(offer.closes_at),
+        moment(offer.erases_at),
+        offer.survey.as_ref().map_or_else(|| attributes(offer), questionnaire)
+    );
+    Output::new(json!({ "round": round.id(), "terms": offer, "status": status }), text)
+}

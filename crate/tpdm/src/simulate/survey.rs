@@ -1,0 +1,48 @@
+//! `tpdm simulate survey`: a round file, tried on a table.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+use tpdm_core::market::offer::Service;
+use tpdm_native::cautions::cautions;
+use tpdm_native::plan::Plan;
+
+use super::dataset::{describe_skipped, require_two};
+use super::stage::Staging;
+use crate::answers::Sheet;
+use crate::client::Order;
+use crate::files::read_toml;
+use crate::output::{Output, Regress};
+use crate::{Code, Result};
+
+#[derive(clap::Args)]
+pub struct Trial {
+    /// A table with one contributor per row, and a column for each question: CSV, TSV, text or .xlsx
+    file: PathBuf,
+    /// The survey's round file. Its limits on contributors, and its times, are not used
+    #[arg(long, value_name = "ROUND.toml")]
+    round: PathBuf,
+    #[command(flatten)]
+    regress: Regress,
+    #[command(flatten)]
+    staging: Staging,
+    #[command(flatten)]
+    reading: tpdm_table::Options,
+}
+
+impl Trial {
+    pub async fn run(&self) -> Result<Output> {
+        let plan: Plan = read_toml(&self.round)?;
+        let message = "the round file is not a survey's: it needs `service = \"survey\"`";
+        Code::InvalidTerms.unless(plan.service == Service::Survey, message)?;
+        let smallest = self.staging.sized(plan.clone(), 2)?.offer(0)?;
+        self.regress.check(&smallest)?;
+        let Sheet { rows, skipped, .. } =
+            Sheet::read(&self.file, &self.reading, &smallest.questions(), &[])?;
+        require_two(rows.len(), &skipped)?;
+        let plan = self.staging.sized(plan, rows.len())?;
+        let output = self.staging.play(&plan, rows, &Order::Fit, &self.regress).await?;
+        let heading = describe_skipped(&skipped) + if skipped.is_empty() { "" } else { "\n" };
+        Ok(output.headed(json!({ "skipped": skipped }), &heading).warned(cautions(&plan.offer(0)?)))
+    }
+}
