@@ -114,6 +114,8 @@ export interface Round {
   leastGroup?: number;
   /** Whether results are sold that could be subtracted from each other. */
   allowOverlap?: boolean;
+  /** In place of those two, where noise is added: what taking part spends, as this package has derived it. */
+  epsilon?: number;
   closesAt: number;
   erasesAt: number;
   leastContributors: number;
@@ -216,33 +218,57 @@ export interface Matches {
   distances: number[] | null;
 }
 
-/** Those of a result's people who gave the same answers. If it is withheld or empty, its figures are `null`. */
+/** Where 95% of all noises would leave the true figure. Keys that speak of noise are there only in a round with noise. */
+export type Interval = [low: number, high: number];
+
+/** Those of a result's people who gave the same answers. If it is withheld, empty or too noisy, its figures are `null`. */
 export interface Group {
   /** A label for each question that the result groups by; `null` for blank. */
   by: (string | null)[];
   size: number;
   withheld: boolean;
+  size_interval?: Interval;
+  /** Whether it may be empty, for all that the noise shows. Its counts are still given. */
+  too_noisy?: boolean;
 }
 
 export interface Counts {
   kind: "counts";
   question: string;
   labels: string[];
-  /** A binned number has `quartiles`: the positions in `labels` of the bins that they lie in. */
-  groups: (Group & { counts: number[] | null; quartiles?: number[] | null })[];
+  groups: (Group & {
+    counts: number[] | null;
+    counts_interval?: Interval[];
+    counts_mostly_noise?: boolean[];
+    /** Of a binned number: the positions in `labels` of the bins that they lie in. */
+    quartiles?: number[] | null;
+    quartiles_interval?: Interval[] | null;
+  })[];
 }
 
 export interface Mean {
   kind: "mean";
   question: string;
-  groups: (Group & { mean: number | null; variance: number | null })[];
+  groups: (Group & {
+    mean: number | null;
+    mean_interval?: Interval | null;
+    mean_mostly_noise?: boolean | null;
+    variance: number | null;
+    variance_interval?: Interval | null;
+    variance_mostly_noise?: boolean | null;
+  })[];
 }
 
 export interface Moments extends Omit<Group, "by"> {
   kind: "moments";
   names: string[];
   mean: number[] | null;
-  covariance: number[][] | null;
+  mean_interval?: Interval[] | null;
+  mean_mostly_noise?: boolean[] | null;
+  /** A variance that noise has made negative is `null`. */
+  covariance: (number | null)[][] | null;
+  covariance_interval?: (Interval | null)[][] | null;
+  covariance_mostly_noise?: boolean[][] | null;
 }
 
 export type Result = Counts | Mean | Moments;
@@ -253,6 +279,10 @@ export interface Regression {
   coefficients: number[];
   standard_errors: number[];
   r_squared: number;
+  coefficients_interval?: Interval[];
+  coefficients_mostly_noise?: boolean[];
+  standard_errors_interval?: Interval[];
+  r_squared_interval?: Interval;
 }
 
 export interface Fit {
@@ -297,6 +327,7 @@ export type BoardEvent =
   | { type: "seal"; count: number; root: string }
   | { type: "query"; query: string; serial: string; tag: string }
   | { type: "verdict"; query: string; results: string; answer: string }
+  | { type: "noise"; center: string; provider: string }
   | { type: "blacklist"; pseudonym: string; digest: string; signature: string; attributable: boolean }
   | { type: "opening"; pseudonym: string; revoked: boolean; reason: string };
 

@@ -94,7 +94,7 @@ test("a survey goes from a form on a phone to verified charts, a regression and 
   );
   await expect(
     visitor.region("Answers to Salary").getByRole("listitem").filter({ hasText: "median" }),
-  ).toHaveText([/^45,000 to under 60,000\sEUR median4 · 57%$/, /^60,000\sEUR or more median3 · 100%$/]);
+  ).toHaveText([/^45,000 to under 60,000\sEUR median4\s·\s57%$/, /^60,000\sEUR or more median3\s·\s100%$/]);
   await expect(visitor.region("Answers to Perks").getByRole("listitem")).toHaveText([
     "Bonus6 · 60%",
     "Car4 · 40%",

@@ -16,6 +16,14 @@ test("the README's commands verify a match, a survey and a record", async () => 
   rmSync(cwd, { recursive: true });
 });
 
+test("the noise guide's command forecasts a useful round", async () => {
+  const { cwd, run } = desk();
+  const printed = await run(blocks("docs/noise.md", "sh").join("\n"));
+  expect(printed).toContain("Counts of Transport: each count ±36");
+  expect(printed).not.toContain("Warning");
+  rmSync(cwd, { recursive: true });
+});
+
 test("the command-line guide works against the demo, and a second run is not charged", async () => {
   const [demo, { cwd, run }] = [await startDemo({ contributors: 12 }), desk()];
   try {

@@ -25,6 +25,7 @@ const BYSTANDERS = [
   RELEASED.fitting,
   { service: "matching", disclosure: "blind" },
   RATINGS_SURVEY,
+  { ...RATINGS_SURVEY, epsilon: 1 },
 ];
 
 const load = (folder) => import(pathToFileURL(resolve(join(folder, "js/dist/index.js"))));

@@ -121,6 +121,7 @@ pub enum Check {
     Shares,
     SignedSums,
     Withholding,
+    Noise,
     Decryption,
     Totals,
     Rows,
@@ -152,6 +153,9 @@ impl Check {
             Self::Shares => "Both unlocked exactly this query",
             Self::SignedSums => "Both signed the same encrypted sums",
             Self::Withholding => "Exactly the groups that are large enough were opened",
+            Self::Noise => {
+                "Each added noise within its bounds, with signs that it could not choose"
+            }
             Self::Decryption => "Both decrypted with the round's own key",
             Self::Totals => "The totals are what the encrypted sums hold",
             Self::Rows => "The checked contributions are the sealed ones, unaltered",

@@ -81,8 +81,8 @@ pub(crate) fn seller(query: &[u8], outcome: &[u8]) -> Seller {
     }
 }
 
-fn open_statistics(round: &SealedRound, _: &[u8], outcome: &[u8], _: &mut Rng) -> Opened {
-    let (sums, excerpt) = statistics::open(round, outcome)?;
+fn open_statistics(round: &SealedRound, _: &[u8], outcome: &[u8], rng: &mut Rng) -> Opened {
+    let (sums, excerpt) = statistics::open(round, outcome, rng)?;
     let totals = sums.totals();
     let moments = round.offer().survey.is_none().then(|| Moments::of_fit(totals));
     let claim = Claim {

@@ -50,7 +50,12 @@ async function defineWork() {
     return fresh;
   };
   const inputs = (...names) => Promise.all(names.map((name) => read(`/inputs/${name}`)));
-  const [keys, record, blindRecord] = await inputs("keys", "record", "blind-record");
+  const [keys, record, blindRecord, noiseRecord] = await inputs(
+    "keys",
+    "record",
+    "blind-record",
+    "noise-record",
+  );
   // It includes the check of the credential. Signing with one credential again is safe only here.
   const signer = async (prefix, values, names) => {
     const [keys, id, terms, credentials] = await inputs(
@@ -85,6 +90,11 @@ async function defineWork() {
       const [{ verified, rowsChecked }] = tpdm.verifyRecord(record, keys, () => undefined);
       if (!verified || rowsChecked !== 475) throw new Error("the audit did not verify 475 rows");
     },
+    // The whole audit of a round of two, of which the noise is a part.
+    async noiseAudit() {
+      const [{ verified }] = (await instance()).verifyRecord(noiseRecord, undefined, () => undefined);
+      if (!verified) throw new Error("the noise did not verify");
+    },
     // In a new instance, so that each audit hashes the shuffle's generators for itself.
     async blindAudit() {
       const [{ verified, blocks }] = (await instance()).verifyRecord(blindRecord, undefined, () => undefined);
@@ -116,6 +126,7 @@ export function measureCosts(folder, blockRows) {
       contribute: 25,
       audit: 1,
       blindAudit: 1,
+      noiseAudit: 1,
       survey: 5,
       firstSurvey: 3,
       largeSurvey: 1,
@@ -136,6 +147,7 @@ export function measureCosts(folder, blockRows) {
       survey_first_contribute: seconds.firstSurvey / seconds.pairing,
       large_survey_contribute: seconds.largeSurvey / seconds.pairing,
       large_survey_first_contribute: seconds.firstLargeSurvey / seconds.pairing,
+      noise_audit: seconds.noiseAudit / seconds.pairing,
       audit: seconds.audit / AUDITED_ROWS / seconds.pairing,
       blind_audit: seconds.blindAudit / blockRows / seconds.pairing,
     };

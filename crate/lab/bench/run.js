@@ -79,6 +79,8 @@ if (figures.match) {
     ["survey_first_contribute", "W"],
     ["large_survey_contribute", "W", 400],
     ["large_survey_first_contribute", "W"],
+    ["noise", "P", 1000],
+    ["noise_audit", "W", 100],
     ["audit", "W", 1.5],
     ["submission_bytes", "bytes", 2600],
     ["wasm_gzip_bytes", "bytes", 350_000],

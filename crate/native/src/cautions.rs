@@ -1,7 +1,9 @@
 //! What an operator should know of a round's terms, although they are valid.
 
 use tpdm_core::market::offer::{Disclosure, Offer};
-use tpdm_core::market::survey::Survey;
+use tpdm_core::market::survey::{Declared, Kind, Protection, Survey};
+
+use crate::words::title;
 
 /// Each is a sentence or two, with what to do about it.
 pub fn cautions(offer: &Offer) -> Vec<String> {
@@ -24,7 +26,25 @@ fn of_survey(survey: &Survey) -> Vec<String> {
     let mut cautions: Vec<_> = unused
         .map(|name| format!("No result uses “{name}”, so its answers can never be read. Declare one, or do not ask it."))
         .collect();
-    if survey.allow_overlap {
+    if let Some(epsilon) = survey.epsilon().filter(|epsilon| *epsilon > 4.0) {
+        cautions.push(format!("An `epsilon` of {epsilon} protects little, and contributors are shown that. From 0.5 to 2 is usual."));
+    }
+    let is_plain_choice = |name: &&String| {
+        let mut named = survey.questions.iter().filter(|question| question.name == **name);
+        named.any(
+            |question| matches!(&question.kind, Kind::Choice { scores, .. } if scores.is_empty()),
+        )
+    };
+    let crosses = |result: &&Declared| result.questions.iter().filter(is_plain_choice).count() > 1;
+    if let Some(result) = survey.results.iter().find(crosses).filter(|_| survey.epsilon().is_none())
+    {
+        cautions.push(format!(
+            "“{}” has several choices, and a rare combination of them is not withheld. Where two nearly always go \
+             together, the exception's answers can be worked out. Keep one of them, or add noise with `epsilon`.",
+            title(result)
+        ));
+    }
+    if matches!(survey.protection, Protection::Withholding { allow_overlap: true, .. }) {
         cautions.push(
             "With `allow_overlap`, a buyer may subtract one result from another and find a single person's answer. \
              Contributors are told so."

@@ -3,11 +3,13 @@
 
 pub mod call_signature;
 pub mod cautions;
+pub mod forecast;
 pub mod link;
 pub mod market_file;
 mod number;
 pub mod plan;
 pub mod support;
 pub mod survey_plan;
+pub mod words;
 
 use tpdm_core::api::{Code, Error, Result};

@@ -26,6 +26,11 @@ impl Number {
         })
     }
 
+    /// The same, where nothing rests on its last digits.
+    pub(crate) fn float(&self) -> Result<f64> {
+        Ok(self.decimal()?.to_string().parse().unwrap_or(f64::NAN))
+    }
+
     /// The same as an option's label.
     pub(crate) fn label(&self) -> String {
         match self {

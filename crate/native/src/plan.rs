@@ -3,7 +3,7 @@
 use jiff::{Span, SpanRelativeTo, Timestamp, Unit};
 use serde::{Deserialize, Serialize};
 use tpdm_core::market::offer::{Attribute, Budget, Disclosure, Offer, Service};
-use tpdm_core::market::survey::Survey;
+use tpdm_core::market::survey::{Protection, Survey};
 
 pub use crate::number::Number;
 use crate::survey_plan::{Asked, Sold, usual_results};
@@ -60,6 +60,8 @@ pub struct Plan {
     pub least_group: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub allow_overlap: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub epsilon: Option<Number>,
 }
 
 fn seconds(key: &str, text: &str) -> Result<u64> {
@@ -94,6 +96,7 @@ impl Plan {
             results: None,
             least_group: None,
             allow_overlap: None,
+            epsilon: None,
         }
     }
 
@@ -121,7 +124,8 @@ impl Plan {
             let unused = self.questions.is_empty()
                 && self.results.is_none()
                 && self.least_group.is_none()
-                && self.allow_overlap.is_none();
+                && self.allow_overlap.is_none()
+                && self.epsilon.is_none();
             let message = "`questions`, `results` and their settings need `service = \"survey\"`";
             return Code::InvalidTerms.unless(unused, message).map(|()| None);
         }
@@ -130,9 +134,28 @@ impl Plan {
             Some(results) => results.iter().map(Sold::declared).collect::<Result<_>>()?,
             None => usual_results(&questions),
         };
-        let (least_group, allow_overlap) =
-            (self.least_group.unwrap_or(5), self.allow_overlap.unwrap_or(false));
-        Ok(Some(Survey { questions, results, least_group, allow_overlap }))
+        let weights = self.results.iter().flatten().map(|result| &result.weight);
+        let Some(epsilon) = &self.epsilon else {
+            Code::InvalidTerms.unless(
+                weights.flatten().count() == 0,
+                "a `weight` is a share of `epsilon`, which the file lacks",
+            )?;
+            let (least_group, allow_overlap) =
+                (self.least_group.unwrap_or(5), self.allow_overlap.unwrap_or(false));
+            return Ok(Some(Survey {
+                questions,
+                results,
+                protection: Protection::Withholding { least_group, allow_overlap },
+            }));
+        };
+        let message = "with `epsilon` nothing is withheld and results may overlap: leave out `least_group` and `allow_overlap`";
+        Code::InvalidTerms
+            .unless(self.least_group.is_none() && self.allow_overlap.is_none(), message)?;
+        let mut shares = weights
+            .map(|weight| weight.as_ref().map_or(Ok(1.0), Number::float))
+            .collect::<Result<Vec<_>>>()?;
+        shares.resize(results.len(), 1.0);
+        Ok(Some(Survey::with_noise(questions, results, &shares, epsilon.float()?)?))
     }
 
     /// The valid offer for a round that begins at `start`.

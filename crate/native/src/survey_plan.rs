@@ -114,6 +114,7 @@ pub struct Sold {
     mean: Option<Names>,
     moments: Option<Names>,
     by: Option<Names>,
+    pub(crate) weight: Option<Number>,
 }
 
 impl Sold {

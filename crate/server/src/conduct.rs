@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use tpdm_core::Rng;
 use tpdm_core::contribution::submission::Row;
+use tpdm_core::market::Holder;
 use tpdm_core::market::round::RoundSecrets;
 use tpdm_core::market::seal::SealedRound;
 use tpdm_core::matching::blind::{Block, Concluded, Marked, QuerySecret, Shuffled, Witness};
@@ -16,7 +17,7 @@ use tpdm_core::matching::paired::query::Query;
 use tpdm_core::matching::paired::unmasking::UnlockedQuery;
 use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::signing::SigningKey;
-use tpdm_core::statistics::{decryption::Decryption, sums::Sums};
+use tpdm_core::statistics::{decryption::Decryption, noise::NoiseRow, sums::Sums};
 
 use crate::Result;
 use tpdm_native::support::cores;
@@ -93,6 +94,11 @@ pub trait Conduct: Send + Sync {
     /// Either holder's sum of rows.
     fn add_up(&self, round: &SealedRound, _start: u32, rows: &[Row]) -> Row {
         Row::sum(round, rows)
+    }
+
+    /// Either holder's noise.
+    fn draw_noise(&self, round: &SealedRound, holder: Holder, secrets: &RoundSecrets) -> NoiseRow {
+        NoiseRow::draw(round, holder, secrets)
     }
 
     /// The center's check of what the provider demands to have decrypted, and its part.

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, listed, quoted, refuse};
+use crate::grid::Record;
 use crate::options::Delimiter;
 use crate::split::Fields;
 use crate::write::unguarded;
@@ -40,6 +41,11 @@ impl Names {
         };
         let rows = rows.iter().map(|row| row.iter().take(count).map(name).collect()).collect();
         Self { rows, count }
+    }
+
+    /// If this row alone were the header.
+    pub(crate) fn of(row: Record) -> Self {
+        Self::new(&[row.cells().collect()], row.len())
     }
 
     /// How many columns the table has.

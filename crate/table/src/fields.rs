@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::columns::fold;
+use crate::columns::{Names, fold};
 use crate::decimal::{Decimal, Kind};
 use crate::error::{Error, quoted};
 use crate::grid::Record;
@@ -111,25 +111,61 @@ fn ticks(labels: &[String], mut rest: &str) -> Result<Vec<String>, String> {
     }
 }
 
+/// The columns that a table is known to have.
+#[derive(Clone, Copy, Default)]
+pub struct Expected<'a> {
+    /// Each question's name, and what its cells hold.
+    pub questions: &'a [(&'a str, Holds<'a>)],
+    /// The names of any others.
+    pub others: &'a [&'a str],
+}
+
+impl Expected<'_> {
+    pub(crate) fn are_among(self, names: &Names) -> bool {
+        let mut all = self.questions.iter().map(|(name, _)| name).chain(self.others).peekable();
+        all.peek().is_some() && all.all(|name| !names.matches(name).is_empty())
+    }
+
+    /// Whether the row has one of a question's options in that question's column.
+    pub(crate) fn is_answered(self, names: &Names, row: Record) -> bool {
+        self.questions.iter().filter(|(_, holds)| !matches!(holds, Holds::Number)).any(
+            |(name, holds)| {
+                let cell = |column: &usize| {
+                    holds.read(row.cell(*column)).is_ok_and(|field| field != Field::Missing)
+                };
+                names.matches(name).iter().any(cell)
+            },
+        )
+    }
+}
+
 impl Table {
     /// Reads a file whose header has these names, which settle where it is and how its cells are split.
-    pub fn open_with_names(path: &Path, options: &Options, names: &[&str]) -> Result<Self, Error> {
-        Self::with_names(&read_file(path)?, options, names)
+    pub fn open_expecting(
+        path: &Path,
+        options: &Options,
+        expected: Expected,
+    ) -> Result<Self, Error> {
+        Self::expecting(&read_file(path)?, options, expected)
     }
 
     /// The same, for a file's content.
-    pub fn with_names(bytes: &[u8], options: &Options, names: &[&str]) -> Result<Self, Error> {
+    pub fn expecting(bytes: &[u8], options: &Options, expected: Expected) -> Result<Self, Error> {
         use Delimiter::*;
-        let read = |delimiter| Self::read(bytes, &Options { delimiter, ..options.clone() }, names);
-        let has_all =
-            |table: &Self| names.iter().all(|name| !table.layout.names.matches(name).is_empty());
+        let read =
+            |delimiter| Self::read(bytes, &Options { delimiter, ..options.clone() }, expected);
+        let has_all = |table: &Self| expected.are_among(&table.layout.names);
+        // A lone name has no delimiter, so any in the rows is an answer's own.
+        let is_settled = |table: &Self| {
+            has_all(table) && (table.layout.names.count() > 1 || table.grid.delimiter == Some(None))
+        };
         let usual = read(options.delimiter);
         if options.delimiter.is_some()
-            || usual.as_ref().is_ok_and(|table| has_all(table) || table.grid.delimiter.is_none())
+            || usual.as_ref().is_ok_and(|table| is_settled(table) || table.grid.delimiter.is_none())
         {
             return usual;
         }
-        let mut others = [Comma, Semicolon, Tab, Pipe, None]
+        let mut others = [None, Comma, Semicolon, Tab, Pipe]
             .into_iter()
             .filter_map(|delimiter| read(Some(delimiter)).ok());
         others.find(has_all).map_or(usual, Ok)
@@ -150,11 +186,32 @@ impl Table {
             })
         };
         let summary = self.summary().filter(|row| !is_answer(*row)).map(Record::line);
-        let census = Census::take(
-            self.data().filter(|&row| self.fault(row, summary).is_none()),
-            names.count(),
-        );
+        let has_lists = wanted.iter().any(|(_, holds)| matches!(holds, Holds::Several(_)));
+        let fault = |row: Record| {
+            self.fault(row, summary).or_else(|| self.layout.overlong(row).filter(|_| has_lists))
+        };
+        let mut census =
+            Census::take(self.data().filter(|&row| fault(row).is_none()), names.count());
         let (mut notes, mut marks) = (Vec::new(), Vec::new());
+        for ((_, holds), &column) in wanted.iter().zip(&columns) {
+            // Options such as `1,3` say nothing of the decimal mark.
+            if !matches!(holds, Holds::Number) {
+                census[column] = Census::default();
+            }
+            let is_none = |row: &Record| {
+                fold(row.cell(column)) == "none"
+                    && holds.read(row.cell(column)) == Ok(Field::Missing)
+            };
+            if let Some(row) =
+                self.data().find(is_none).filter(|_| matches!(holds, Holds::Several(_)))
+            {
+                notes.push(format!(
+                    "in {}, \"None\", as on line {}, was read as not answered; for no ticks write a lone ;",
+                    names.cite(column),
+                    row.line()
+                ));
+            }
+        }
         for ((_, holds), &column) in wanted.iter().zip(&columns) {
             let is_number = matches!(holds, Holds::Number);
             marks.push(
@@ -172,8 +229,7 @@ impl Table {
         };
         let (mut rows, mut skipped) = (Vec::new(), Vec::new());
         for (row, number) in self.data().zip(1..) {
-            match self
-                .fault(row, summary)
+            match fault(row)
                 .map_or_else(|| (0..columns.len()).map(|at| field(row, at)).collect(), Err)
             {
                 Ok(fields) => rows.push((number, fields)),

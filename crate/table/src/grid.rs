@@ -27,6 +27,8 @@ struct RowSpan {
     line: u32,
     width: u16,
     after_gap: bool,
+    /// It is data, even if it begins like a comment.
+    claimed: bool,
 }
 
 impl Grid {
@@ -62,9 +64,16 @@ impl Grid {
         let after_gap = std::mem::replace(&mut self.gap, cells.is_empty());
         if !cells.is_empty() {
             limits::ROWS.check(self.rows.len() + 1)?;
-            self.rows.push(RowSpan { cells, line: line as u32, width, after_gap });
+            self.rows.push(RowSpan { cells, line: line as u32, width, after_gap, claimed: false });
         }
         Ok(())
+    }
+
+    /// Has these lines, in ascending order, count as data.
+    pub(crate) fn claim(&mut self, lines: &[usize]) {
+        self.rows
+            .iter_mut()
+            .for_each(|row| row.claimed = lines.binary_search(&(row.line as usize)).is_ok());
     }
 
     fn open_start(&self) -> u32 {
@@ -156,7 +165,8 @@ impl<'a> Record<'a> {
         };
 
         let stands_alone = self.len() == 1 || self.grid.delimiter == Some(Delimiter::Space);
-        !is_spreadsheet_error(first)
+        !self.span.claimed
+            && !is_spreadsheet_error(first)
             && (stands_alone || rest.trim_start_matches('#').starts_with(' '))
     }
 

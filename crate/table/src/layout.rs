@@ -2,6 +2,7 @@
 
 use crate::columns::Names;
 use crate::error::{Error, listed, refuse};
+use crate::fields::Expected;
 use crate::grid::{Grid, Record};
 use crate::header::{Shape, TOP_ROWS};
 use crate::options::{Delimiter, Options};
@@ -13,6 +14,10 @@ pub(crate) struct Layout {
     pub header_unsure: bool,
     /// The line of a header that was guessed and has none of the usual labels of a roster.
     pub unlabelled_header: Option<usize>,
+    /// The line of the names, or else where the data starts.
+    names_line: usize,
+    /// For each column, whether it mostly holds numbers.
+    numeric: Vec<bool>,
     /// The line where the data starts.
     pub data_line: usize,
     /// The most cells that a row may have.
@@ -27,16 +32,12 @@ impl Layout {
     pub(crate) fn find(
         grid: &Grid,
         options: &Options,
-        expected: &[&str],
+        expected: Expected,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let shape = Shape::of(grid);
-        let has_expected = |row: &Record| {
-            let names = Names::new(&[row.cells().collect()], row.len());
-            !expected.is_empty() && expected.iter().all(|name| !names.matches(name).is_empty())
-        };
-        let named = grid.content().take(TOP_ROWS).find(has_expected);
-        let (header, data_line) = divide(grid, &shape, options, named)?;
+        let named = grid.content().take(TOP_ROWS).find(|row| expected.are_among(&Names::of(*row)));
+        let (header, data_line) = divide(grid, &shape, options, (named, expected))?;
         let mut rows: Vec<Vec<&str>> = header.iter().map(|row| row.cells().collect()).collect();
         let mut width = shape.width;
         if let (Some(names), Some(first)) = (rows.first_mut(), header.first()) {
@@ -80,6 +81,8 @@ impl Layout {
             unlabelled_header,
             names: Names::new(&rows, count),
             header_unsure,
+            names_line: header.first().map_or(data_line, |names| names.line()),
+            numeric: shape.numeric.clone(),
             data_line,
             width,
             least_width,
@@ -100,11 +103,36 @@ impl Layout {
         let is_pushed = !self.ends_in_number
             && row.width() > self.usual_width
             && row.kind(self.width.saturating_sub(1)).is_number();
-        (row.len() > self.width || row.width() < self.least_width || is_pushed).then(|| {
-            let (cells, count) = (row.width(), self.names.count());
-            let plural = if cells == 1 { "" } else { "s" };
-            format!("line {} has {cells} cell{plural} where the table has {count}", row.line())
-        })
+        (row.len() > self.width || row.width() < self.least_width || is_pushed)
+            .then(|| self.miscount(row))
+    }
+
+    /// The same where a list without its quotes may have pushed only a blank beyond the end.
+    pub(crate) fn overlong(&self, row: Record) -> Option<String> {
+        (row.width() > self.usual_width).then(|| self.miscount(row))
+    }
+
+    fn miscount(&self, row: Record) -> String {
+        let (cells, count) = (row.width(), self.names.count());
+        let plural = if cells == 1 { "" } else { "s" };
+        format!("line {} has {cells} cell{plural} where the table has {count}", row.line())
+    }
+
+    /// The lines below the header that begin like comments, and yet are laid out as people's rows are.
+    pub(crate) fn false_comments(&self, grid: &Grid, expected: Expected) -> Vec<usize> {
+        let is_laid_out = |row: Record| {
+            let has_numbers = (1..row.len()).any(|column| {
+                self.numeric.get(column) == Some(&true) && row.kind(column).is_number()
+            });
+            let starts_with_text =
+                self.numeric.first() != Some(&true) && grid.delimiter != Some(Delimiter::Space);
+            starts_with_text && has_numbers && self.misfit(row).is_none()
+        };
+        let below = grid.records().filter(|row| row.line() > self.names_line && row.is_comment());
+        below
+            .filter(|row| is_laid_out(*row) || expected.is_answered(&self.names, *row))
+            .map(Record::line)
+            .collect()
     }
 
     fn check_header_covers(&self, shape: &Shape, names: Record) -> Result<(), Error> {
@@ -125,7 +153,7 @@ impl Layout {
     }
 
     fn explain(&self, grid: &Grid, header: &[Record], notes: &mut Vec<String>) {
-        let start = header.first().map_or(self.data_line, |names| names.line());
+        let start = self.names_line;
         let mut passed_over = |what: &str, rows: &mut dyn Iterator<Item = Record>, flag: &str| {
             let lines: Vec<_> = rows.map(Record::line).collect();
             let plural = if lines.len() == 1 { "" } else { "s" };
@@ -159,7 +187,7 @@ fn divide<'a>(
     grid: &'a Grid,
     shape: &Shape,
     options: &Options,
-    named: Option<Record<'a>>,
+    (named, expected): (Option<Record<'a>>, Expected),
 ) -> Result<(Vec<Record<'a>>, usize), Error> {
     if options.header_rows == Some(0) {
         refuse!("--header-rows counts the row of names too; for none give --no-header");
@@ -191,7 +219,13 @@ fn divide<'a>(
     let mut below = grid.content().skip_while(|row| row.line() <= names.line());
     let extra = match options.header_rows {
         Some(rows) => rows - 1,
-        None => shape.extra_header_rows(&below.clone().take(2).collect::<Vec<_>>()),
+        None => {
+            let unanswered = below
+                .clone()
+                .take(2)
+                .take_while(|row| !expected.is_answered(&Names::of(names), *row));
+            shape.extra_header_rows(&unanswered.collect::<Vec<_>>())
+        }
     };
     let header = std::iter::once(names).chain(below.by_ref().take(extra)).collect();
     match below.next() {

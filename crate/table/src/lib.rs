@@ -35,7 +35,7 @@ mod workbook;
 mod write;
 
 pub use error::Error;
-pub use fields::{Field, Fields, Holds};
+pub use fields::{Expected, Field, Fields, Holds};
 pub use numbers::{Numbers, Row, Skipped};
 pub use options::{DecimalMark, Delimiter, Options};
 pub use table::Table;

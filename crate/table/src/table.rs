@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Error, refuse};
+use crate::fields::Expected;
 use crate::grid::{Grid, Record};
 use crate::layout::Layout;
 use crate::options::{DecimalMark, Options};
@@ -38,14 +39,14 @@ impl Table {
 
     /// Reads a file's content.
     pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        Self::read(bytes, options, &[])
+        Self::read(bytes, options, Expected::default())
     }
 
     /// A row near the top that has all the `expected` names is the header.
-    pub(crate) fn read(bytes: &[u8], options: &Options, expected: &[&str]) -> Result<Self, Error> {
+    pub(crate) fn read(bytes: &[u8], options: &Options, expected: Expected) -> Result<Self, Error> {
         limits::FILE_BYTES.check(bytes.len())?;
         let mut notes = Vec::new();
-        let grid = if workbook::is_archive(bytes) {
+        let mut grid = if workbook::is_archive(bytes) {
             workbook::read(bytes, options, &mut notes)?
         } else if options.sheet.is_some() {
             refuse!("--sheet is for .xlsx workbooks, and this file is not one");
@@ -59,6 +60,9 @@ impl Table {
                 options.first_line()
             );
         }
+        let claimed = Layout::find(&grid, options, expected, &mut Vec::new())?
+            .false_comments(&grid, expected);
+        grid.claim(&claimed);
         let layout = Layout::find(&grid, options, expected, &mut notes)?;
         Ok(Self { grid, layout, decimal: options.decimal, notes })
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tpdm_core::market::survey::{Answer, Kind, Question, encode_answers};
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_table::{Field, Holds, Options, Table};
+use tpdm_table::{Expected, Field, Holds, Options, Table};
 
 use crate::simulate::dataset::{Skipped, print_notes};
 use crate::{Code, Result, bad_table};
@@ -47,9 +47,8 @@ impl Sheet {
     ) -> Result<Self> {
         let wanted: Vec<_> =
             questions.iter().map(|question| (&*question.name, holds(question))).collect();
-        let names: Vec<_> =
-            wanted.iter().map(|(name, _)| *name).chain(others.iter().copied()).collect();
-        let table = Table::open_with_names(file, reading, &names).map_err(bad_table)?;
+        let table = Table::open_expecting(file, reading, Expected { questions: &wanted, others })
+            .map_err(bad_table)?;
         let fields = table.fields(&wanted).map_err(bad_table)?;
         print_notes(table.notes().iter().chain(&fields.notes));
         let (mut rows, mut skipped) =

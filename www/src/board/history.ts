@@ -6,6 +6,7 @@ export type EntryOf<Type extends BoardEntry["type"]> = Extract<BoardEntry, { typ
 export class RoundHistory {
   phase: RoundStatus["phase"] = "open";
   seal: EntryOf<"seal"> | undefined;
+  noise: EntryOf<"noise"> | undefined;
   readonly whitelist: EntryOf<"whitelist">[] = [];
   readonly blacklist: EntryOf<"blacklist">[] = [];
   readonly queries: EntryOf<"query">[] = [];
@@ -32,6 +33,7 @@ export class RoundHistory {
     else if (entry.type === "query") this.queries.push(entry);
     else if (entry.type === "verdict") this.verdicts.set(entry.query, entry);
     else if (entry.type === "opening") this.openings.push(entry);
+    else if (entry.type === "noise") this.noise = entry;
     else if (entry.type === "close") this.phase = "closed";
     else if (entry.type === "abort") this.phase = "aborted";
     else if (entry.type === "seal") [this.phase, this.seal] = ["sealed", entry];

@@ -1,5 +1,6 @@
 import { contributionsSection } from "../account/contributions";
 import { inboxSection } from "../account/inbox";
+import { spendingCard } from "../account/spending";
 import { type Member, type Site, runPage } from "../site/page";
 import { revokedNotice, signInCard } from "../site/sign-in";
 import { h } from "../ui/dom";
@@ -32,6 +33,7 @@ runPage(async (site) => {
       summary,
       button("Sign out", () => signOut(site, member)),
     ),
+    await spendingCard(site.market, account, rounds),
     h(
       "div",
       { class: "pair" },

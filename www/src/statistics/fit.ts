@@ -1,9 +1,10 @@
 // A verified fit: means with their spread, a heat map of correlations, and the ellipse of any pair.
-import type { Attribute, Fit } from "tpdm";
+import type { Attribute, Moments } from "tpdm";
 import { type Child, fill, h, svg } from "../ui/dom";
 import { figure, withUnit } from "../ui/format";
 import { card, empty, field, hint, options, paragraph, scrolling } from "../ui/parts";
 import { type Axis, ellipse } from "./ellipse";
+import { type Blur, blur, blurNote } from "./noise";
 
 /** Beyond this many attributes, the heat map's columns go by number. */
 const MOST_NAMED_COLUMNS = 5;
@@ -11,11 +12,12 @@ const MOST_NAMED_COLUMNS = 5;
 const SHADES = 4;
 
 /** Some variables, with their moments. */
-export interface Distribution extends Pick<Fit, "mean" | "covariance"> {
+export interface Distribution extends Omit<Moments, "kind" | "names" | "size" | "withheld"> {
+  mean: number[];
   attributes: Attribute[];
 }
 
-export function deviation({ covariance }: Pick<Fit, "covariance">, at: number): number {
+export function deviation({ covariance }: Pick<Moments, "covariance">, at: number): number {
   return Math.sqrt(Math.max(0, covariance?.[at]?.[at] ?? 0));
 }
 
@@ -25,7 +27,7 @@ function correlation(fit: Distribution, first: number, second: number): number |
   return scale > 0 ? Math.max(-1, Math.min(1, (fit.covariance?.[first]?.[second] ?? 0) / scale)) : undefined;
 }
 
-function spreadBar({ min, max, step }: Attribute, mean: number, spread: number): Child {
+function spreadBar({ min, max, step }: Attribute, mean: number, spread: number, noise?: Blur): Child {
   const share = (value: number): string =>
     `${String(Math.max(0, Math.min(100, (100 * (value - Number(min))) / (Number(max) - Number(min) || 1))))}%`;
   const line = (kind: string, from: string, to: string): SVGElement =>
@@ -36,6 +38,7 @@ function spreadBar({ min, max, step }: Attribute, mean: number, spread: number):
       { class: "spread", "aria-hidden": "true" },
       line("track", "0%", "100%"),
       line("band", share(mean - spread), share(mean + spread)),
+      noise && line("blur", share(noise.interval[0]), share(noise.interval[1])),
       svg("circle", { cx: share(mean), cy: 7, r: 4 }),
     ),
     h(
@@ -48,42 +51,63 @@ function spreadBar({ min, max, step }: Attribute, mean: number, spread: number):
   ];
 }
 
-/** One line of a list of averages: a mean, give or take any deviation, within its range. */
+/** One line of a list of averages: a mean, give or take any deviation, within a range. */
 export function average(
   label: Child,
   attribute: Attribute,
   mean: number,
   spread: number | null,
+  noise?: Blur,
 ): HTMLElement {
-  const shown = (value: number): string => figure(value, Number(attribute.step) / 100);
+  const blurred = noise ? (noise.interval[1] - noise.interval[0]) / 4 : 0;
+  const shown = (value: number): string => figure(value, Math.max(Number(attribute.step) / 100, blurred));
   const text = paragraph(
     h("span", { class: "name" }, label),
     h("strong", {}, withUnit(shown(mean), attribute.unit)),
-    spread !== null && h("span", { class: "hint" }, ` ±\u00a0${shown(spread)}`),
+    blurNote(noise, shown),
+    spread !== null &&
+      h("span", { class: "hint" }, noise ? ` · spread\u00a0${shown(spread)}` : ` ±\u00a0${shown(spread)}`),
   );
-  return h("li", {}, text, h("div", {}, spreadBar(attribute, mean, spread ?? 0)));
+  return h("li", {}, text, h("div", {}, spreadBar(attribute, mean, spread ?? 0, noise)));
 }
 
-export const SPREAD =
-  "Each mean, give or take one standard deviation, within the range that the round allowed.";
+export function spreadHint(hasNoise: boolean): string {
+  return `The band is each mean, give or take one standard deviation.${hasNoise ? " The dark line is how far the noise may have moved the mean." : ""}`;
+}
 
 export function averages(result: Distribution): Child {
-  const rows = result.attributes.map((attribute, at) =>
-    average(attribute.name, attribute, result.mean[at] ?? 0, result.covariance && deviation(result, at)),
-  );
+  const row = (attribute: Attribute, at: number): HTMLElement => {
+    const isKnown =
+      typeof result.covariance?.[at]?.[at] === "number" && !result.covariance_mostly_noise?.[at]?.[at];
+    const noise = blur(result.mean_interval?.[at], result.mean_mostly_noise?.[at]);
+    return average(
+      attribute.name,
+      attribute,
+      result.mean[at] ?? 0,
+      isKnown ? deviation(result, at) : null,
+      noise,
+    );
+  };
   return [
-    h("ul", { class: "averages" }, rows),
-    hint(result.covariance ? SPREAD : "This round sells averages only."),
+    h("ul", { class: "averages" }, result.attributes.map(row)),
+    hint(result.covariance ? spreadHint(Boolean(result.mean_interval)) : "This round sells averages only."),
   ];
 }
 
 export function heatMap(result: Distribution): Child {
   const { attributes } = result;
   const named = attributes.length <= MOST_NAMED_COLUMNS;
-  const cell = (value: number | undefined): HTMLElement => {
+  const cell = (row: number, column: number): HTMLElement => {
+    const [value, marks] = [correlation(result, row, column), result.covariance_mostly_noise];
+    if (marks?.[row]?.[row] || marks?.[column]?.[column]) return h("td", {}, "noise");
     if (value === undefined) return h("td", {}, "none");
+    const shown = value.toFixed(2).replace("-0.00", "0.00").replace("-", "−");
+    const [low, high] = (row !== column && result.covariance_interval?.[row]?.[column]) || [0, 0];
+    const margin = (high - low) / 2 / deviation(result, row) / deviation(result, column);
+    const blurred = margin > 0 && h("small", {}, ` ±${margin.toFixed(2)}`);
+    if (marks?.[row]?.[column]) return h("td", {}, `${shown}*`, blurred);
     const shade = `${value < 0 ? "against" : "with"} shade-${String(Math.round(Math.abs(value) * SHADES))}`;
-    return h("td", { class: shade }, value.toFixed(2).replace("-0.00", "0.00").replace("-", "−"));
+    return h("td", { class: shade }, shown, blurred);
   };
   const columns = attributes.map(({ name }, at) =>
     h(
@@ -98,7 +122,7 @@ export function heatMap(result: Distribution): Child {
       "tr",
       {},
       h("th", { scope: "row" }, `${String(row + 1)}.\u00a0${name}`),
-      attributes.map((_, column) => cell(correlation(result, row, column))),
+      attributes.map((_, column) => cell(row, column)),
     ),
   );
   const map = scrolling("Correlations", h("thead", {}, h("tr", {}, h("td"), columns)), h("tbody", {}, rows));
@@ -106,7 +130,11 @@ export function heatMap(result: Distribution): Child {
   map.classList.toggle("named", named);
   return [
     map,
-    hint("Correlations. Near 1, two values rise together; near −1, one falls as the other rises."),
+    hint(
+      "Correlations. Near 1, two values rise together; near −1, one falls as the other rises.",
+      result.covariance_interval &&
+        " ± is the noise in their covariance, and * marks one that is mostly noise.",
+    ),
   ];
 }
 

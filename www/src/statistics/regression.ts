@@ -20,6 +20,7 @@ import {
   submitButton,
   table,
 } from "../ui/parts";
+import { blur, blurCells, blurNote } from "./noise";
 
 /** The names that one result sells together: its variables, and the questions that they stand for. */
 interface Family {
@@ -35,27 +36,47 @@ function families({ results, round }: Verified & Fit): Family[] {
 }
 
 function findings(formula: string, line: Regression): Child {
-  const headings = ["Term", "Coefficient", "Standard error"];
-  const rows = line.names.map((name, at): [string, number, number] => [
+  const hasNoise = line.coefficients_interval !== undefined;
+  const terms = line.names.map((name, at) => ({
     name,
-    line.coefficients[at] ?? 0,
-    line.standard_errors[at] ?? 0,
-  ]);
+    coefficient: line.coefficients[at] ?? 0,
+    error: line.standard_errors[at] ?? 0,
+    noise: blur(line.coefficients_interval?.[at], line.coefficients_mostly_noise?.[at]),
+  }));
   const sheet: Cell[][] = [
-    ["formula", "term", "coefficient", "standard error", "r squared"],
-    ...rows.map((row) => [formula, ...row, line.r_squared]),
+    [
+      "formula",
+      "term",
+      "coefficient",
+      "standard error",
+      "r squared",
+      ...(hasNoise ? ["low (95%)", "high (95%)", "note"] : []),
+    ],
+    ...terms.map(({ name, coefficient, error, noise }) => [
+      ...[formula, name, coefficient, error, line.r_squared],
+      ...(noise ? [...blurCells(noise), noise.isMostlyNoise ? "mostly noise" : ""] : []),
+    ]),
   ];
+  const shown = (value: number): string => significant(value, hasNoise ? 3 : 4);
+  const explained = blurNote(blur(line.r_squared_interval), (value) => value.toFixed(2));
   return [
     table(
       `Regression: ${formula}`,
-      headings,
-      rows.map(([name, ...figures]) => [h("bdi", {}, name), ...figures.map((value) => significant(value))]),
+      ["Term", "Coefficient", "Standard error"],
+      terms.map(({ name, coefficient, error, noise }) => [
+        h("bdi", {}, name),
+        [shown(coefficient), blurNote(noise, shown)],
+        shown(error),
+      ]),
     ),
     paragraph(
-      `It explains ${significant(100 * line.r_squared, 3)}% of the variance (R² = ${line.r_squared.toFixed(3)}).`,
+      `It explains ${significant(100 * line.r_squared, hasNoise ? 2 : 3)}% of the variance: R² = ${line.r_squared.toFixed(hasNoise ? 2 : 3)}`,
+      explained,
+      ".",
     ),
     hint(
       "A coefficient is the change that goes with one unit more of its term, the others being equal. An option is compared with its question's first one.",
+      hasNoise && " The standard error is about who took part, and the brackets are about the noise.",
     ),
     actions(
       button(

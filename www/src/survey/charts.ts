@@ -1,12 +1,17 @@
 // One card for each of a survey's results.
 import type { Attribute, Counts, Group, Mean, Moments, Result, Round } from "tpdm";
-import { SPREAD, average, averages, heatMap } from "../statistics/fit";
+import { average, averages, heatMap, spreadHint } from "../statistics/fit";
+import { type Blur, blur, blurNote } from "../statistics/noise";
 import { type Child, h, svg } from "../ui/dom";
-import { count, counted } from "../ui/format";
+import { counted, figure } from "../ui/format";
 import { badge, card, hint, paragraph } from "../ui/parts";
 import { type Declared, absence, groupName, questionOf, shownLabel, title } from "./words";
 
-const people = (size: number): string => counted(size, "person", "people");
+const whole = (value: number): string => figure(value, 1);
+
+function people({ size, size_interval: [low, high] = [0, 0] }: Omit<Group, "by">): string {
+  return low < high ? `${whole(size)} ± ${whole(high - size)} people` : counted(size, "person", "people");
+}
 
 /** The range of a number, of a choice's scores, or of one option's 0 and 1. */
 function scaleOf(round: Round, name: string): Attribute {
@@ -20,7 +25,8 @@ function scaleOf(round: Round, name: string): Attribute {
 function heading(round: Round, declared: Declared, group: Group): Child {
   return [
     h("bdi", {}, groupName(round, declared, group)),
-    h("span", { class: "hint" }, ` · ${people(group.size)}`),
+    " ",
+    h("span", { class: "hint amount" }, `· ${people(group)}`),
   ];
 }
 
@@ -28,37 +34,48 @@ function missing(round: Round, group: Omit<Group, "by">): HTMLElement {
   return h("p", { class: group.withheld ? "absent withheld" : "absent" }, absence(round, group));
 }
 
-function bar(label: string, value: number, size: number, isMedian: boolean): HTMLElement {
-  const share = Math.max(0, Math.min(1, value / size));
+/** Of a group that may be empty, no shares are given. */
+function bar(label: Child, value: number, group: Group, noise: Blur | undefined): HTMLElement {
+  const share = (part: number): number => 100 * Math.max(0, Math.min(1, part / group.size));
+  const [x1, x2] = noise?.interval.map((end) => `${String(share(end))}%`) ?? [];
   return h(
     "li",
     {},
-    h("span", {}, h("bdi", {}, label), isMedian && [" ", badge("good", "median")]),
+    h("span", {}, label),
     h(
       "span",
-      { class: "amount" },
-      h("strong", {}, count(value)),
-      h("span", { class: "hint" }, ` · ${String(Math.round(100 * share))}%`),
+      { class: "tally" },
+      h("strong", {}, whole(value)),
+      blurNote(noise, whole),
+      !group.too_noisy && h("span", { class: "hint" }, `\u00a0·\u00a0${String(Math.round(share(value)))}%`),
     ),
-    svg(
-      "svg",
-      { class: "bar", "aria-hidden": "true" },
-      svg("rect", { width: `${String(100 * share)}%`, height: "100%" }),
-    ),
+    !group.too_noisy &&
+      svg(
+        "svg",
+        { class: "bar", "aria-hidden": "true" },
+        svg("rect", { width: `${String(share(value))}%`, height: "100%" }),
+        noise && svg("line", { class: "blur", x1, x2, y1: 5, y2: 5 }),
+      ),
   );
 }
 
 function countsChart(round: Round, declared: Declared, { question, labels, groups }: Counts): Child {
   const asked = questionOf(round, question);
   const chart = (group: Counts["groups"][number]): HTMLElement => {
-    const bars = group.counts?.map((value, at) =>
-      bar(shownLabel(asked, labels[at] ?? ""), value, group.size, group.quartiles?.[1] === at),
-    );
+    const [first = 0, last = 0] =
+      group.quartiles_interval?.[1] ?? Array<number>(2).fill(group.quartiles?.[1] ?? -1);
+    const bars = group.counts?.map((value, at) => {
+      const median = first <= at &&
+        at <= last && [" ", badge("good", first < last ? "median, perhaps" : "median")];
+      const noise = blur(group.counts_interval?.[at], group.counts_mostly_noise?.[at]);
+      return bar([h("bdi", {}, shownLabel(asked, labels[at] ?? "")), median], value, group, noise);
+    });
     return h(
       "div",
       {},
       h("h3", {}, heading(round, declared, group)),
-      bars ? h("ul", { class: "bars" }, bars) : missing(round, group),
+      (!bars || group.too_noisy) && missing(round, group),
+      bars && h("ul", { class: "bars" }, bars),
     );
   };
   return [
@@ -68,32 +85,46 @@ function countsChart(round: Round, declared: Declared, { question, labels, group
   ];
 }
 
+/** The part of a range that the groups take up, so that their differences show. */
+function zoomed(scale: Attribute, groups: Mean["groups"]): Attribute {
+  const ends = groups.flatMap(({ mean, variance, mean_interval }) =>
+    mean === null
+      ? []
+      : [-1, 1].map((sign) => mean + sign * Math.sqrt(variance ?? 0)).concat(mean_interval ?? []),
+  );
+  const [low, high] = [Math.min(...ends), Math.max(...ends)];
+  const round = Math.max(Number(scale.step), 10 ** Math.floor(Math.log10(high - low) || 0));
+  const [min, max] = [round * (Math.ceil(low / round) - 1), round * (Math.floor(high / round) + 1)];
+  return {
+    ...scale,
+    min: String(Math.max(min, Number(scale.min))),
+    max: String(Math.min(max, Number(scale.max))),
+  };
+}
+
 function meanChart(round: Round, declared: Declared, { question, groups }: Mean): Child {
-  const [scale, asked] = [scaleOf(round, question), questionOf(round, question)];
-  const line = (group: Mean["groups"][number]): HTMLElement =>
-    group.mean === null
-      ? h(
-          "li",
-          {},
-          paragraph(h("span", { class: "name" }, heading(round, declared, group))),
-          missing(round, group),
-        )
-      : average(
-          heading(round, declared, group),
-          scale,
-          group.mean,
-          group.variance === null ? null : Math.sqrt(group.variance),
-        );
+  const [scale, asked] = [zoomed(scaleOf(round, question), groups), questionOf(round, question)];
+  const line = (group: Mean["groups"][number]): HTMLElement => {
+    const label = heading(round, declared, group);
+    if (group.mean === null)
+      return h("li", {}, paragraph(h("span", { class: "name" }, label)), missing(round, group));
+    const spread = group.variance === null || group.variance_mostly_noise ? null : Math.sqrt(group.variance);
+    return average(label, scale, group.mean, spread, blur(group.mean_interval, group.mean_mostly_noise));
+  };
   const scores =
     asked?.kind === "choice" && asked.options.map((label, at) => `${label} is ${asked.scores[at] ?? ""}`);
-  return [h("ul", { class: "averages" }, groups.map(line)), hint(SPREAD, scores && ` ${scores.join(", ")}.`)];
+  return [
+    h("ul", { class: "averages" }, groups.map(line)),
+    groups.some(({ mean }) => mean !== null) &&
+      hint(spreadHint(round.epsilon !== undefined), scores && ` ${scores.join(", ")}.`),
+  ];
 }
 
 function momentsChart(round: Round, result: Moments): Child {
-  const { names, mean, covariance, size } = result;
-  const who = hint(`Of the ${people(size)} who answered all of these.`);
+  const { names, mean, covariance } = result;
+  const who = hint(`Of the ${people(result)} who answered all of these.`);
   if (!mean) return [who, missing(round, result)];
-  const distribution = { attributes: names.map((name) => scaleOf(round, name)), mean, covariance };
+  const distribution = { ...result, attributes: names.map((name) => scaleOf(round, name)), mean };
   return [who, averages(distribution), covariance && names.length > 1 && heatMap(distribution)];
 }
 

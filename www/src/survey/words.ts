@@ -1,5 +1,6 @@
 // A survey's results and its protection, in plain words.
 import type { Group, Question, Round } from "tpdm";
+import { meaningOfEpsilon } from "../statistics/noise";
 import { count, figure, listed } from "../ui/format";
 
 export type Declared = NonNullable<Round["results"]>[number];
@@ -23,8 +24,10 @@ export function promise(round: Round, { kind, questions, by }: Declared): string
   return `How many people ${isBinned ? "are in each band of" : "gave each answer to"} ${names}${groups}.`;
 }
 
-export function protection({ leastGroup = 0, allowOverlap }: Round): string {
-  const withheld = `A group of fewer than ${count(leastGroup)} people is withheld: only its size is shown.`;
+export function protection({ leastGroup = 0, allowOverlap, epsilon }: Round): string {
+  if (epsilon !== undefined)
+    return `Noise is added to every figure (ε = ${String(epsilon)}): ${meaningOfEpsilon(epsilon)}.`;
+  const withheld = `A group of fewer than ${count(leastGroup)} people is withheld.`;
   return allowOverlap
     ? `${withheld} But these results overlap, so subtracting one from another could still single a person out.`
     : `${withheld} So is a total that would give such a group away.`;
@@ -53,7 +56,8 @@ export function groupName(round: Round, { by }: Declared, group: Group): string 
 }
 
 /** Why a group has no figures. */
-export function absence({ leastGroup = 0 }: Round, { size }: Omit<Group, "by">): string {
+export function absence({ leastGroup = 0 }: Round, { size, too_noisy }: Omit<Group, "by">): string {
+  if (too_noisy) return "Too few people to tell from the noise.";
   if (size === 0) return "Nobody is in this group.";
   return size < leastGroup
     ? `Withheld: fewer than ${count(leastGroup)} people.`

@@ -1,6 +1,8 @@
 //! What misbehaving parties make, for tests and demonstrations. No honest code calls it.
 
 pub mod blind;
+#[cfg(not(target_arch = "wasm32"))]
+pub mod noise;
 mod sandbox;
 pub mod surveys;
 

@@ -252,7 +252,11 @@ impl Sandbox {
 
     /// Decrypts the sums of some rows.
     pub fn fit(&mut self, sums: Row) -> Sums {
-        let mut sums = Sums::new(&self.sealed(), sums).expect("the round sells statistics");
+        self.finish(Sums::new(&self.sealed(), sums).expect("the round sells statistics"))
+    }
+
+    /// Takes every step that is left.
+    pub fn finish(&mut self, mut sums: Sums) -> Sums {
         while !sums.is_finished() {
             self.open_next(&mut sums);
         }
@@ -271,7 +275,7 @@ impl Sandbox {
     /// What the buyer of a fit holds.
     pub fn sell(&self, fit: &Sums) -> Case {
         let sealed = self.sealed();
-        self.case(&sealed, Vec::new(), fit.to_outcome(&self.excerpt(&sealed.entries())))
+        self.case(&sealed, Vec::new(), fit.to_outcome(&self.excerpt(&fit.entries())))
     }
 
     pub(super) fn case(&self, sealed: &SealedRound, query: Vec<u8>, outcome: Vec<u8>) -> Case {

@@ -3,7 +3,7 @@
 use super::sandbox::{Sandbox, offer};
 use crate::contribution::contributor::contribute;
 use crate::market::offer::{Attribute, Offer, Service};
-use crate::market::survey::{Answer, Declared, Kind, Question, Statistic, Survey};
+use crate::market::survey::{Answer, Declared, Kind, Protection, Question, Statistic, Survey};
 use crate::market::terms::{Terms, Values};
 use crate::primitives::decimal::Decimal;
 
@@ -56,8 +56,21 @@ pub fn survey(questions: &[Question], results: &[&str]) -> Offer {
         Declared { kind, questions, by: words(by) }
     };
     let (questions, results) = (questions.to_vec(), results.iter().map(declared).collect());
-    let survey = Survey { questions, results, least_group: 3, allow_overlap: false };
+    let survey = Survey {
+        questions,
+        results,
+        protection: Protection::Withholding { least_group: 3, allow_overlap: false },
+    };
     Offer { survey: Some(survey), ..offer(Service::Survey, &[]) }
+}
+
+/// The same survey with noise in place of withholding, and equal shares of ε.
+pub fn noisy(offer: Offer, epsilon: f64) -> Offer {
+    let with_noise = |Survey { questions, results, .. }| {
+        let shares = vec![1.0; results.len()];
+        Survey::with_noise(questions, results, &shares, epsilon).expect("the survey is valid")
+    };
+    Offer { survey: offer.survey.map(with_noise), ..offer }
 }
 
 /// A survey that has every kind of question and of result.

@@ -12,6 +12,9 @@ use crate::primitives::signing::Signature;
 use crate::primitives::{Hash, merkle};
 use crate::{Error, Result};
 
+/// Noise is written as the verdict of this, since a version-1 client cannot skip an entry of a new type.
+const NO_QUERY: QueryId = QueryId([0; 32]);
+
 /// A contribution's place on a round's whitelist.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Listing {
@@ -61,6 +64,13 @@ pub enum Event {
         results: Hash,
         #[serde(with = "hex")]
         answer: Hash,
+    },
+    /// Both holders' noise for a survey was fixed, by these hashes of it.
+    Noise {
+        #[serde(with = "hex")]
+        center: Hash,
+        #[serde(with = "hex")]
+        provider: Hash,
     },
     /// A submission failed alone. It is `attributable` to the pseudonym if its signature holds.
     Blacklist {
@@ -130,6 +140,9 @@ impl Entry {
                 Event::Verdict { query, results, answer } => {
                     out.u8(7).bytes(&query.0).bytes(results).bytes(answer)
                 }
+                Event::Noise { center, provider } => {
+                    out.u8(7).bytes(&NO_QUERY.0).bytes(center).bytes(provider)
+                }
                 Event::Blacklist { pseudonym, digest, signature, attributable } => {
                     out.u8(8).bytes(&pseudonym.0).bytes(&digest.0);
                     out.bytes(signature).u8((*attributable).into())
@@ -170,10 +183,9 @@ fn read_event(input: &mut Reader) -> Result<Event> {
             serial: input.array()?,
             tag: ConsumerTag(input.array()?),
         },
-        7 => Event::Verdict {
-            query: QueryId(input.array()?),
-            results: input.array()?,
-            answer: input.array()?,
+        7 => match (QueryId(input.array()?), input.array()?, input.array()?) {
+            (NO_QUERY, center, provider) => Event::Noise { center, provider },
+            (query, results, answer) => Event::Verdict { query, results, answer },
         },
         8 => Event::Blacklist {
             pseudonym: Pseudonym(input.array()?),

@@ -6,7 +6,7 @@ pub use super::attribute::Attribute;
 pub use super::limits::{MOST_ATTRIBUTES, MOST_TEXT_BYTES};
 use super::limits::{check_text, require};
 pub use super::services::Service;
-use super::survey::{Layout, Question, Survey};
+use super::survey::{Layout, Protection, Question, Survey};
 use crate::primitives::decimal::Decimal;
 use crate::primitives::value_proof::Shape;
 use crate::{Error, Result};
@@ -118,6 +118,16 @@ impl Offer {
     /// Whether queries are answered by blind matching.
     pub fn is_blind(&self) -> bool {
         self.disclosure == Disclosure::Blind
+    }
+
+    /// Whether it is a survey that withholds small groups.
+    pub fn withholds(&self) -> bool {
+        self.survey.is_some() && !self.has_noise()
+    }
+
+    /// Whether both holders add noise to its sums.
+    pub fn has_noise(&self) -> bool {
+        matches!(self.survey, Some(Survey { protection: Protection::Noise { .. }, .. }))
     }
 
     /// What is asked, with each attribute as a question.

@@ -11,6 +11,7 @@ use super::offer::Offer;
 use super::terms::Terms;
 use super::{Holder, Market};
 use super::{QueryId, RoundId};
+use crate::primitives::Hash;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, decode_in_any, encode, encode_in};
 use crate::primitives::group::{Element, G1, G2, Scalar, random_secrets};
 use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
@@ -28,6 +29,11 @@ impl RoundSecrets {
 
     pub(crate) fn query(&self) -> Scalar {
         self.0[self.0.len() - 1]
+    }
+
+    /// In a survey with noise: what fixes the signs of the other holder's. It is shown only once both noises are posted.
+    pub fn coin(&self) -> Hash {
+        Transcript::new("coin", &[]).with("secrets", &self.to_bytes()).hash("coin")
     }
 
     /// A stream of values for one query, which only the holder of these secrets can compute.
@@ -49,12 +55,18 @@ impl RoundSecrets {
     }
 }
 
+pub(crate) fn coin_hash(coin: &Hash) -> Hash {
+    Transcript::new("coin-hash", &[]).with("coin", coin).hash("hash")
+}
+
 /// One holder's `X_s` and `Y`, each with a proof of possession.
 #[derive(Clone)]
 pub(crate) struct HolderKeys {
     pub slots: Vec<G1>,
     pub query: G2,
     pub proofs: Vec<LinearProof>,
+    /// Only a survey with noise has one.
+    pub coin_hash: Option<Hash>,
 }
 
 impl HolderKeys {
@@ -64,6 +76,7 @@ impl HolderKeys {
             slots: secrets.slots().iter().map(|x| G1::base().times(*x)).collect(),
             query: G2::base().times(secrets.query()),
             proofs: Vec::new(),
+            coin_hash: terms.offer().has_noise().then(|| coin_hash(&secrets.coin())),
         };
         let proofs = keys.relations(context).zip(secrets.0.iter());
         keys.proofs = proofs.map(|(relation, secret)| relation.prove(&[*secret], rng)).collect();
@@ -91,6 +104,7 @@ impl HolderKeys {
     fn write(&self, out: &mut Writer) {
         out.elements(&self.slots).elements(&[self.query]);
         self.proofs.iter().for_each(|proof| proof.write(out));
+        self.coin_hash.iter().for_each(|hash| _ = out.bytes(hash));
     }
 
     fn read(input: &mut Reader, terms: &Terms) -> Result<Self> {
@@ -98,6 +112,7 @@ impl HolderKeys {
             slots: input.many(terms.slots(), Reader::key)?,
             query: input.key()?,
             proofs: input.many(terms.slots() + 1, |input| LinearProof::read(input, 1))?,
+            coin_hash: terms.offer().has_noise().then(|| input.array()).transpose()?,
         })
     }
 }

@@ -55,6 +55,10 @@ pub(crate) enum Kind {
     Demand = 39,
     Partial = 40,
     Tabulation = 41,
+    NoiseRow = 42,
+    Toss = 43,
+    NoisyDemand = 44,
+    NoisyTabulation = 45,
 }
 
 impl Kind {

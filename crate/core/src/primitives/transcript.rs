@@ -3,7 +3,10 @@
 //! The state is a SHA-256 of items, each `len(name) ‖ name ‖ len(data) ‖ data`. Drawing appends an
 //! empty item; the digest so far is then the seed of the stream `SHA-256(seed ‖ counter)`.
 
+use std::convert::Infallible;
+
 use ark_ff::PrimeField;
+use rand_core::TryRng;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
@@ -95,6 +98,26 @@ impl Transcript {
         let stream: Vec<u8> = (0..count.div_ceil(2)).flat_map(|i| block(&seed, i as u32)).collect();
         let halves = stream.as_chunks().0.iter().take(count);
         halves.map(|half| Scalar::from(u128::from_be_bytes(*half))).collect()
+    }
+}
+
+/// A transcript that holds a secret, as a generator: each request for bytes is answered by new draws.
+impl TryRng for Transcript {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        rand_core::utils::next_word_via_fill(self)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        rand_core::utils::next_word_via_fill(self)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        bytes
+            .chunks_mut(32)
+            .for_each(|chunk| chunk.copy_from_slice(&self.hash("bytes")[..chunk.len()]));
+        Ok(())
     }
 }
 

@@ -14,9 +14,9 @@ use crate::{Check, Result, Rng};
 #[derive(Clone)]
 pub struct Decryption {
     pub(crate) signature: Signature,
-    /// Which slots it opens. Only a survey's part says so, since a fit's opens all.
+    /// Which slots it opens. Only the part of a survey that withholds says so, since any other opens all.
     slots: Vec<bool>,
-    is_survey: bool,
+    names_slots: bool,
     pub(crate) shares: Vec<G1>,
     pub(crate) proof: LinearProof,
 }
@@ -28,11 +28,13 @@ fn positions(slots: &[bool]) -> impl Iterator<Item = usize> {
 impl Decryption {
     /// The message for the provider.
     pub fn to_bytes(&self) -> Vec<u8> {
-        encode(if self.is_survey { Kind::Partial } else { Kind::Decryption }, |out| self.write(out))
+        encode(if self.names_slots { Kind::Partial } else { Kind::Decryption }, |out| {
+            self.write(out)
+        })
     }
 
     pub(super) fn write(&self, out: &mut Writer) {
-        out.bytes(&self.signature).bits(if self.is_survey { &self.slots } else { &[] });
+        out.bytes(&self.signature).bits(if self.names_slots { &self.slots } else { &[] });
         self.proof.write(out.elements(&self.shares));
     }
 
@@ -46,15 +48,11 @@ pub(crate) struct Statement<'a> {
     pub round: &'a Round,
     /// What both holders sign.
     pub signed: Vec<u8>,
-    /// `R`.
-    pub randomness: G1,
+    /// Each slot's `R` and `A_s`.
+    pub ciphertexts: &'a [[G1; 2]],
 }
 
 impl Statement<'_> {
-    fn is_survey(&self) -> bool {
-        self.round.offer().survey.is_some()
-    }
-
     pub fn require_signed(&self, holder: Holder, signature: &Signature) -> Result<()> {
         let signed = self.round.market().key(holder).signed(Tag::Sums, &self.signed, signature);
         Check::SignedSums.require(signed, holder.party(), "the holders did not sign the same sums")
@@ -63,7 +61,7 @@ impl Statement<'_> {
     fn relation(&self, holder: Holder, slots: &[bool], shares: &[G1]) -> Relation {
         let transcript = self.round.transcript("decryption").with("sums", &self.signed);
         let mut relation = Relation::new(transcript.with("holder", &[holder as u8]));
-        if self.is_survey() {
+        if self.round.offer().withholds() {
             relation.transcript =
                 relation.transcript.with("slots", &Writer::collect(|out| _ = out.bits(slots)));
         }
@@ -73,7 +71,7 @@ impl Statement<'_> {
                 secret,
                 G1::base(),
             ));
-            relation.g1.push(Equation::single(*share, secret, self.randomness));
+            relation.g1.push(Equation::single(*share, secret, self.ciphertexts[slot][0]));
         }
         relation
     }
@@ -87,12 +85,15 @@ impl Statement<'_> {
     ) -> Decryption {
         let secrets =
             Zeroizing::new(positions(&slots).map(|slot| secrets.slots()[slot]).collect::<Vec<_>>());
-        let shares: Vec<_> = secrets.iter().map(|x| self.randomness.times(*x)).collect();
+        let shares: Vec<_> = positions(&slots)
+            .zip(secrets.iter())
+            .map(|(slot, x)| self.ciphertexts[slot][0].times(*x))
+            .collect();
         let proof = self.relation(holder, &slots, &shares).prove(&secrets, rng);
         Decryption {
             signature: key.sign(Tag::Sums, &self.signed),
             slots,
-            is_survey: self.is_survey(),
+            names_slots: self.round.offer().withholds(),
             shares,
             proof,
         }
@@ -100,9 +101,9 @@ impl Statement<'_> {
 
     /// Reads a holder's part, which must open exactly these slots.
     pub fn read(&self, input: &mut Reader, holder: Holder, slots: Vec<bool>) -> Result<Decryption> {
-        let (signature, is_survey) = (input.array()?, self.is_survey());
+        let (signature, names_slots) = (input.array()?, self.round.offer().withholds());
         self.require_signed(holder, &signature)?;
-        let as_ruled = !is_survey || input.bits(slots.len())? == slots;
+        let as_ruled = !names_slots || input.bits(slots.len())? == slots;
         Check::Withholding.require(
             as_ruled,
             holder.party(),
@@ -117,6 +118,6 @@ impl Statement<'_> {
             holder.party(),
             "the sums were decrypted with another key",
         )?;
-        Ok(Decryption { signature, slots, is_survey, shares, proof })
+        Ok(Decryption { signature, slots, names_slots, shares, proof })
     }
 }

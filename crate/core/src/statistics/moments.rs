@@ -6,12 +6,19 @@ use num_traits::ToPrimitive;
 use serde::Serialize;
 
 use super::totals::Totals;
-use crate::market::survey::{Group, Table};
+use crate::market::survey::{Group, Table, Variable};
 use crate::primitives::decimal::ten_to;
 
 /// The float nearest to a fraction.
 pub(super) fn nearest(numerator: BigInt, denominator: BigInt) -> f64 {
     BigRational::new_raw(numerator, denominator).to_f64().unwrap_or(f64::NAN)
+}
+
+impl Variable {
+    /// What one of its steps is in its question's unit.
+    pub(super) fn unit_step(&self) -> f64 {
+        nearest(self.step.clone(), ten_to(self.places))
+    }
 }
 
 /// The same figures in some form.

@@ -1,5 +1,6 @@
 //! A round's decrypted sums as its buyer gets them, with everything that a quick audit checks of them.
 
+use super::noise::Noise;
 use super::sums::Sums;
 use crate::contribution::submission::Row;
 use crate::market::Holder::{Center, Provider};
@@ -7,10 +8,14 @@ use crate::market::board::Excerpt;
 use crate::market::seal::SealedRound;
 use crate::primitives::codec::{Kind, Reader, decode, encode};
 use crate::primitives::group::{Element, G1};
-use crate::{Check, Party, Result};
+use crate::{Check, Party, Result, Rng};
 
 fn kind(round: &SealedRound) -> Kind {
-    if round.offer().survey.is_some() { Kind::Tabulation } else { Kind::Fit }
+    match round.offer() {
+        offer if offer.has_noise() => Kind::NoisyTabulation,
+        offer if offer.withholds() => Kind::Tabulation,
+        _ => Kind::Fit,
+    }
 }
 
 impl Sums {
@@ -19,6 +24,7 @@ impl Sums {
         encode(kind(&self.round), |out| {
             excerpt.write(out);
             self.row.write(out);
+            self.noise.iter().for_each(|noise| noise.write(out));
             for parts in &self.steps {
                 parts.iter().for_each(|part| part.write(out));
                 parts[0].positions().for_each(|slot| _ = out.u64(self.totals[slot] as u64));
@@ -26,15 +32,27 @@ impl Sums {
         })
     }
 
-    /// Reads an outcome, and checks the board, and each step's signatures, slots, proofs and totals.
-    pub(super) fn from_outcome(round: &SealedRound, bytes: &[u8]) -> Result<(Self, Excerpt)> {
+    /// Reads an outcome, and checks the board, any noise, and each step's signatures, slots, proofs and totals.
+    pub(super) fn from_outcome(
+        round: &SealedRound,
+        bytes: &[u8],
+        rng: &mut Rng,
+    ) -> Result<(Self, Excerpt)> {
         decode(kind(round), bytes, |input| {
-            let excerpt = Excerpt::read(input, round.market(), 3)?;
-            let posted = excerpt.entries == round.entries();
+            let has_noise = round.offer().has_noise();
+            let excerpt = Excerpt::read(input, round.market(), 3 + usize::from(has_noise))?;
+            let posted = excerpt.entries[..3] == round.entries();
             Check::Board.require(posted, Party::Both, "the board shows another round or seal")?;
-            let mut sums = Self::new(round, Row::read_outside_subgroup(input, round)?)?;
-            let valid = sums.row.0.iter().all(G1::in_subgroup);
+            let row = Row::read_outside_subgroup(input, round)?;
+            let valid = row.0.iter().all(G1::in_subgroup);
             Check::SignedSums.require(valid, Party::Provider, "a sum is outside its group")?;
+            let noise = has_noise.then(|| Noise::read(input, round, rng)).transpose()?;
+            let mut sums = Self::with_noise(round, row, noise)?;
+            Check::Noise.require(
+                excerpt.entries == sums.entries(),
+                Party::Provider,
+                "the noise is not the one on the board",
+            )?;
             while !sums.is_finished() {
                 sums.read_step(input)?;
             }

@@ -4,7 +4,9 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 use serde::Serialize;
 
+use super::bootstrap::bootstrap;
 use super::formula::Model;
+use super::intervals::{Interval, has_zero};
 use super::moments::{CrossProducts, nearest};
 use super::totals::Totals;
 use crate::market::offer::Offer;
@@ -22,6 +24,19 @@ pub struct Regression {
     pub standard_errors: Vec<f64>,
     /// The share of the response's variance that the predictors explain.
     pub r_squared: f64,
+    /// With noise, how far that may have moved each.
+    #[serde(flatten)]
+    pub noise: Option<Intervals>,
+}
+
+/// A regression's 95% intervals, for the noise alone.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[allow(missing_docs, reason = "docs/noise.md has the keys")]
+pub struct Intervals {
+    pub coefficients_interval: Vec<Interval>,
+    pub coefficients_mostly_noise: Vec<bool>,
+    pub standard_errors_interval: Vec<Interval>,
+    pub r_squared_interval: Interval,
 }
 
 /// Refuses a formula that no result of this round could answer.
@@ -36,18 +51,50 @@ pub fn regress(totals: &[u8], formula: &str) -> Result<Regression> {
         let table = &totals.tables()[model.table];
         let (group, count) = (&table.groups[0], model.terms.len() - 1);
         let refuse = |why: String| Err(Error::Input(format!("no regression can be fitted: {why}")));
-        if totals.is_withheld(table, group) {
+        let (people, has_noise) = (totals.people(table, group), totals.terms.offer().has_noise());
+        if people.withheld {
             return refuse("its result is withheld".into());
         }
-        if totals.size(group) <= count as i64 {
-            return refuse(format!("it needs more than {count} people who answered its questions"));
+        if people.size <= count as i64 || !people.have_figures() {
+            return refuse(format!(
+                "it needs clearly more than {count} people who answered its questions"
+            ));
         }
         let name = |term: &usize| {
             term.checked_sub(1).map_or("intercept", |at| &table.variables[at].name).into()
         };
         let names: Vec<String> = model.terms.iter().map(name).collect();
-        match fit(&CrossProducts::new(totals, table, group), &model.terms) {
-            Ok(line) => Ok(Regression { names: names[..count].to_vec(), ..line }),
+        let fitted = |totals: Totals| fit(&CrossProducts::new(totals, table, group), &model.terms);
+        let swamped = || {
+            refuse(format!(
+                "the noise outweighs the spread of {}, so that no answers could have these moments. That takes more \
+             contributors, a larger `epsilon` or `weight`, or fewer questions in the result",
+                listed(&names[1..])
+            ))
+        };
+        match fitted(totals) {
+            Ok(line) if !has_noise => Ok(Regression { names: names[..count].to_vec(), ..line }),
+            Ok(line) if line.r_squared <= 1.0 => {
+                let figures = |totals: Totals| {
+                    let line = fitted(totals).ok()?;
+                    Some(
+                        [line.coefficients, line.standard_errors, vec![line.r_squared.min(1.0)]]
+                            .concat(),
+                    )
+                };
+                let Some(all) = bootstrap(totals, table.slots.clone(), &figures) else {
+                    return swamped();
+                };
+                let noise = Intervals {
+                    coefficients_interval: all[..count].to_vec(),
+                    coefficients_mostly_noise: all[..count].iter().copied().map(has_zero).collect(),
+                    standard_errors_interval: all[count..2 * count].to_vec(),
+                    r_squared_interval: all[2 * count],
+                };
+                Ok(Regression { names: names[..count].to_vec(), noise: Some(noise), ..line })
+            }
+            Ok(_) => swamped(),
+            Err(_) if has_noise => swamped(),
             Err(positions) => {
                 let named: Vec<_> = positions.iter().map(|at| names[*at].clone()).collect();
                 refuse(match named.len() {
@@ -84,7 +131,7 @@ fn fit(products: &CrossProducts, terms: &[usize]) -> Result<Regression, Vec<usiz
     }
     let (size, residual, spread) =
         (&products.sums[0][0], &rows[count][count], products.spread(response, response));
-    if !spread.is_positive() {
+    if !spread.is_positive() || *size <= BigInt::from(count as i64) {
         return Err(vec![count]);
     }
     let (per_response, freedom) =
@@ -94,9 +141,10 @@ fn fit(products: &CrossProducts, terms: &[usize]) -> Result<Regression, Vec<usiz
         let scale = products.scale(terms[at]);
         coefficients.push(nearest(&row[count] * &scale, per_response.clone()));
         let variance = residual * &row[count + 1 + at] * &scale * &scale;
-        standard_errors.push(nearest(variance, &per_response * &per_response * &freedom).sqrt());
+        standard_errors
+            .push(nearest(variance, &per_response * &per_response * &freedom).max(0.0).sqrt());
     }
     let whole = &determinant * spread;
     let r_squared = nearest(whole.clone() - size * residual, whole);
-    Ok(Regression { names: Vec::new(), coefficients, standard_errors, r_squared })
+    Ok(Regression { names: Vec::new(), coefficients, standard_errors, r_squared, noise: None })
 }

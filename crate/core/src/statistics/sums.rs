@@ -1,14 +1,17 @@
 //! Both holders add the sealed rows up, and decrypt those sums and nothing else.
 //!
-//! A fit opens all of its slots in one step. A survey takes two: the sizes of its groups, and then the
-//! figures of those that are not withheld. In each, the provider demands and the center grants.
+//! They open all slots in one step, after adding any noise. A survey that withholds takes two: the sizes of
+//! its groups, and then the figures of the large ones. In each, the provider demands and the center grants.
 
 use super::decryption::{Decryption, Statement};
+use super::noise::{self, Noise};
 use super::totals::Totals;
 use crate::contribution::submission::Row;
 use crate::market::Holder::{self, Center, Provider};
+use crate::market::entry::Entry;
 use crate::market::round::RoundSecrets;
 use crate::market::seal::{SealedRound, signed_part};
+use crate::primitives::Hash;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::dlog::signed_logarithms;
 use crate::primitives::group::{Element, G1};
@@ -20,28 +23,60 @@ use crate::{Check, Error, Party, Result, Rng};
 pub struct Sums {
     pub(super) round: SealedRound,
     pub(crate) row: Row,
+    pub(crate) noise: Option<Noise>,
+    /// What is decrypted: each slot's randomness and masked sum, with any noise added.
+    pub(crate) ciphertexts: Vec<[G1; 2]>,
     /// Both holders' verified parts, for each step taken.
     pub(crate) steps: Vec<[Decryption; 2]>,
     /// One for each slot; 0 for one that is not open.
     pub(crate) totals: Vec<i64>,
 }
 
+/// The provider's coin, in its demand for sums with noise.
+pub fn coin_in(demand: &[u8]) -> Result<Hash> {
+    decode(Kind::NoisyDemand, demand, |input| input.take(64).and_then(|_signature| input.array()))
+}
+
 impl Sums {
-    /// Takes the sum of all the sealed rows. A matching round's sums are never decrypted.
+    /// Takes the sum of all the sealed rows, in a round without noise. A matching round's is never decrypted.
     pub fn new(round: &SealedRound, row: Row) -> Result<Self> {
+        Self::with_noise(round, row, None)
+    }
+
+    /// The same, with the noise of a round that has any.
+    pub fn with_noise(round: &SealedRound, row: Row, noise: Option<Noise>) -> Result<Self> {
         if round.offer().service.takes_queries() {
             return Err(Error::Input("this round sells matches, and has no fit".into()));
         }
-        Ok(Self {
-            round: round.clone(),
-            row,
-            steps: Vec::new(),
-            totals: vec![0; round.terms().slots()],
-        })
+        let detail = "the sums are never decrypted without their noise";
+        Check::Noise.require(
+            noise.is_some() == round.offer().has_noise(),
+            Party::Provider,
+            detail,
+        )?;
+        let ciphertexts = match &noise {
+            Some(noise) => noise.added_to(round, &row),
+            None => row.masked().iter().map(|masked| [*row.randomness(), *masked]).collect(),
+        };
+        let totals = vec![0; ciphertexts.len()];
+        Ok(Self { round: round.clone(), row, noise, ciphertexts, steps: Vec::new(), totals })
     }
 
-    pub(super) fn is_survey(&self) -> bool {
-        self.round.offer().survey.is_some()
+    fn withholds(&self) -> bool {
+        self.round.offer().withholds()
+    }
+
+    /// The entries that its outcome shows: the round's own three, and that of any noise.
+    pub fn entries(&self) -> Vec<Entry> {
+        let mut entries = self.round.entries().to_vec();
+        entries.extend(self.noise.iter().map(|noise| noise::entry(&self.round, &noise.rows)));
+        entries
+    }
+
+    /// All that fixes what is decrypted.
+    pub(super) fn write_agreed(&self, out: &mut Writer) {
+        self.row.write(out);
+        self.entries()[3..].iter().for_each(|entry| _ = out.bytes(&entry.to_bytes()));
     }
 
     pub(crate) fn totals(&self) -> Totals<'_> {
@@ -50,14 +85,14 @@ impl Sums {
 
     /// Whether every step has been taken.
     pub fn is_finished(&self) -> bool {
-        self.steps.len() > usize::from(self.is_survey())
+        self.steps.len() > usize::from(self.withholds())
     }
 
     /// The slots that the next step opens.
     pub(crate) fn due(&self) -> Vec<bool> {
         match self.steps.len() {
             _ if self.is_finished() => vec![false; self.totals.len()],
-            _ if !self.is_survey() => vec![true; self.totals.len()],
+            _ if !self.withholds() => vec![true; self.totals.len()],
             0 => self.totals().size_slots(),
             _ => self.totals().figure_slots(),
         }
@@ -65,9 +100,17 @@ impl Sums {
 
     pub(crate) fn decryption_statement(&self) -> Statement<'_> {
         let signed = Writer::collect(|out| {
-            self.row.write(out.bytes(&signed_part(&self.round, &self.round.head)))
+            self.write_agreed(out.bytes(&signed_part(&self.round, &self.round.head)))
         });
-        Statement { round: &self.round, signed, randomness: *self.row.randomness() }
+        Statement { round: &self.round, signed, ciphertexts: &self.ciphertexts }
+    }
+
+    fn demand_kind(&self) -> Kind {
+        match self.noise {
+            Some(_) => Kind::NoisyDemand,
+            None if self.withholds() => Kind::Demand,
+            None => Kind::SignedSums,
+        }
     }
 
     /// The provider's message that says which sums it wants decrypted next.
@@ -77,11 +120,9 @@ impl Sums {
 
     pub(crate) fn demand_of(&self, slots: &[bool], key: &SigningKey) -> Vec<u8> {
         let signature = key.sign(Tag::Sums, &self.decryption_statement().signed);
-        if !self.is_survey() {
-            return encode(Kind::SignedSums, |out| _ = out.bytes(&signature));
-        }
-        encode(Kind::Demand, |out| {
-            out.bytes(&signature).bits(slots);
+        encode(self.demand_kind(), |out| {
+            out.bytes(&signature).bits(if self.withholds() { slots } else { &[] });
+            self.noise.iter().for_each(|noise| _ = out.bytes(&noise.coins[Provider as usize]));
             self.steps.iter().for_each(|[_, own]| own.write(out));
         })
     }
@@ -105,12 +146,14 @@ impl Sums {
     ) -> Result<Decryption> {
         let refuse = |holds, detail| Check::Withholding.require(holds, Party::Provider, detail);
         refuse(
-            !(self.is_survey() && Kind::SignedSums.names(demand)),
+            !(self.withholds() && Kind::SignedSums.names(demand)),
             "a survey's slots are never all opened at once",
         )?;
-        decode(if self.is_survey() { Kind::Demand } else { Kind::SignedSums }, demand, |input| {
+        decode(self.demand_kind(), demand, |input| {
             self.decryption_statement().require_signed(Provider, &input.array()?)?;
-            if self.is_survey() {
+            // The coin is in these sums already.
+            input.take(if self.noise.is_some() { 32 } else { 0 })?;
+            if self.withholds() {
                 let wanted = input.bits(self.totals.len())?;
                 if !input.is_empty() {
                     let theirs = self.decryption_statement().read(input, Provider, self.due())?;
@@ -138,7 +181,7 @@ impl Sums {
 
     /// Reads a holder's part of the next step, and checks its signature, its slots and its proof.
     pub fn verify_decryption(&self, holder: Holder, message: &[u8]) -> Result<Decryption> {
-        let kind = if self.is_survey() { Kind::Partial } else { Kind::Decryption };
+        let kind = if self.withholds() { Kind::Partial } else { Kind::Decryption };
         decode(kind, message, |input| self.decryption_statement().read(input, holder, self.due()))
     }
 
@@ -146,7 +189,7 @@ impl Sums {
     pub(super) fn plain(&self, [center, provider]: &[Decryption; 2]) -> Vec<(usize, G1, [i64; 2])> {
         let masks = center.shares.iter().zip(&provider.shares);
         let unmask = |(slot, (a, b)): (usize, (&G1, &G1))| {
-            (slot, self.row.masked()[slot].minus(a.plus(*b)), self.totals().bounds(slot))
+            (slot, self.ciphertexts[slot][1].minus(a.plus(*b)), self.totals().bounds(slot))
         };
         center.positions().zip(masks).map(unmask).collect()
     }

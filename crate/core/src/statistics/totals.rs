@@ -20,13 +20,15 @@ impl<'a> Totals<'a> {
 
     /// The least and the most that a slot's total can be.
     pub fn bounds(self, slot: usize) -> [i64; 2] {
-        self.terms.layout.bounds[slot].map(|bound| bound as i64 * i64::from(self.count))
+        let ([low, high], noise) =
+            (self.terms.layout.bounds[slot], self.terms.layout.noise_bound(slot) as i64);
+        [low as i64 * i64::from(self.count) - noise, high as i64 * i64::from(self.count) + noise]
     }
 
     pub fn size(self, group: &Group) -> i64 {
         match group.size {
             Size::Everyone => self.count.into(),
-            Size::Slot(slot) => self.sums[slot],
+            _ => self.sums[group.size_slots()].iter().sum(),
         }
     }
 

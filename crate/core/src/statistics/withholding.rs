@@ -1,7 +1,7 @@
 //! Which of a survey's groups are withheld. It follows from the sizes alone, so anyone can work it out.
 
 use super::totals::Totals;
-use crate::market::survey::{Group, Kind, Size, Statistic, Survey, Table};
+use crate::market::survey::{Group, Protection, Question, Size, Statistic, Survey, Table};
 
 /// The slots of a moments result's flags, each with its question. Their sums are numbers of people.
 fn flags<'a>(table: &'a Table, group: &Group) -> impl Iterator<Item = (usize, usize)> + 'a {
@@ -42,12 +42,18 @@ impl Totals<'_> {
     }
 
     pub fn is_withheld(self, table: &Table, group: &Group) -> bool {
-        let Some(survey) = &self.terms.offer().survey else { return false };
-        let rule = Rule { totals: self, survey };
+        let Some(Survey {
+            questions,
+            protection: Protection::Withholding { least_group, allow_overlap },
+            ..
+        }) = &self.terms.offer().survey
+        else {
+            return false;
+        };
+        let rule = Rule { totals: self, questions, least_group: (*least_group).into() };
         let mut others =
             self.tables().iter().filter(|other| table.shared_question(other).is_some());
-        let may_be_subtracted =
-            table.by.is_empty() && !survey.allow_overlap && self.size(group) > 0;
+        let may_be_subtracted = table.by.is_empty() && !allow_overlap && self.size(group) > 0;
         rule.is_small(table, group)
             || may_be_subtracted && others.any(|other| rule.gives_away(table, other))
     }
@@ -55,12 +61,13 @@ impl Totals<'_> {
 
 struct Rule<'a> {
     totals: Totals<'a>,
-    survey: &'a Survey,
+    questions: &'a [Question],
+    least_group: i64,
 }
 
 impl Rule<'_> {
     fn is_few(&self, people: i64) -> bool {
-        0 < people && people < self.survey.least_group.into()
+        0 < people && people < self.least_group
     }
 
     /// Whether the group has few people, or few who have one value of a flag.
@@ -79,12 +86,14 @@ impl Rule<'_> {
 
     /// Whether an ungrouped result, less the open groups of another, would show a few people.
     fn gives_away(&self, table: &Table, other: &Table) -> bool {
-        let questions = &self.survey.questions;
-        // Moments can be taken apart along a choice, and leave out whoever left one of their questions blank.
+        let questions = self.questions;
+        // Moments can be taken apart along a question whose group fixes its value, and leave out whoever left one
+        // of their questions blank.
         let is_parted = other.by.iter().any(|at| {
-            let is_choice = matches!(questions[*at].kind, Kind::Choice { .. });
             table.is_split_by(questions, *at)
-                || table.kind == Statistic::Moments && is_choice && table.questions.contains(at)
+                || table.kind == Statistic::Moments
+                    && questions[*at].has_group_of_one_value()
+                    && table.questions.contains(at)
         });
         let mut rest = self.totals.size(&table.groups[0]);
         for group in &other.groups {

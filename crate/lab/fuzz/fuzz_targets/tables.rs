@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(init: seed("tables", seeds()), |bytes: &[u8]| {
     let (columns, file) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(0, |at| at + 1));
     let labels = ["1", "2.5e1", "First, Second"].map(String::from);
     for holds in [Holds::Number, Holds::One(&labels), Holds::Several(&labels)] {
-        let _ = Table::with_names(file, &Options::default(), &["a"]).and_then(|table| table.fields(&[("a", holds)]));
+        let _ = Table::expecting(file, &Options::default(), tpdm_table::Expected { questions: &[("a", holds)], others: &[] }).and_then(|table| table.fields(&[("a", holds)]));
     }
     let Ok(table) = Table::from_bytes(file, &Options::default()) else { return };
     for columns in [None, Some(String::from_utf8_lossy(columns).trim())] {

@@ -196,9 +196,9 @@ impl Base {
                 let agreed = match db.find_query(query).await?.and_then(|own| own.root) {
                     _ if origin == Origin::OwnPast => true,
                     Some(own) => own == if offer.is_blind() { run[0].leaf() } else { results },
+                    // Only a holder that has lost the root, or has erased it, takes one on trust.
                     None if !db.has_secrets(id).await? => true,
                     None if offer.is_blind() => salvage.endorsed.contains(&run[0].leaf()),
-                    // Only a holder that has lost the root, or has erased it, takes one on trust.
                     None => db.is_lost_query(query).await?,
                 };
                 lawful(agreed, "a verdict on other results than the provider's")?;
@@ -207,6 +207,14 @@ impl Base {
                     db.mark_answered(id, query).await?,
                     "a second verdict, or one without a charge",
                 )
+            }
+            // Each holder holds the entry to both rows before it shows its coin.
+            Event::Noise { .. } => {
+                lawful(
+                    phase == Phase::Sealed && offer.has_noise(),
+                    "noise in this round, or before its seal",
+                )?;
+                lawful(db.add_noise_entry(id).await?, "a second noise")
             }
             Event::Blacklist { pseudonym, digest, signature, attributable } => {
                 lawful(

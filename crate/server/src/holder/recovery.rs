@@ -143,7 +143,10 @@ impl Base {
         if forked {
             self.doubt().await?;
         }
-        let salvage = self.salvage(new).await?;
+        // A verdict under its own signature needs no endorsement, which a center that is behind too would put off.
+        let is_needed = |entry: &&Entry| !matches!(entry.event, Event::Verdict { .. });
+        let salvage =
+            self.salvage(&new.iter().filter(is_needed).cloned().collect::<Vec<_>>()).await?;
         let mut db = self.store.write().await?;
         Code::Busy.unless(db.board_size().await? == size, "another replica is catching up")?;
         if forked {

@@ -9,7 +9,10 @@ use super::Provider;
 use crate::holder::{Desk, SOLD, Visit, not_ready, unless_refused};
 use crate::http::Routes;
 use crate::{Code, Result};
+use tpdm_core::market::seal::SealedRound;
+use tpdm_core::primitives::Hash;
 use tpdm_core::sale::request::Ask;
+use tpdm_core::statistics::noise::{Noise, read_toss};
 use tpdm_native::support::compute;
 
 pub(super) const DESK: Desk<Provider> = Desk {
@@ -47,14 +50,35 @@ impl Provider {
         self.jobs.start("fit", id, async move { provider.solve(id).await });
     }
 
+    /// Has both holders' noise posted. The provider's own coin leaves only with its demand.
+    async fn exchange_noise(&self, round: &SealedRound, own_coin: Hash) -> Result<Noise> {
+        let (base, sealed) = (&self.base, round.clone());
+        base.vouch_for(&round.entries()[2]).await?;
+        let own = base.own_noise(round).await?;
+        let toss = base
+            .peer
+            .post(&format!("/v1/peer/rounds/{}/noise", round.id()))
+            .body(own.message.clone())
+            .bytes()
+            .await?;
+        let (theirs, coin) = compute(move |rng| Ok(read_toss(&sealed, &toss, rng)?)).await?;
+        let rows = [theirs, own];
+        base.vouch_for_noise(round, &rows).await?;
+        Ok(Noise::new(round, rows, [coin, own_coin])?)
+    }
+
     async fn solve(&self, id: RoundId) -> Result<()> {
         let base = &self.base;
         if base.store.read().await?.fit(id).await?.is_some() {
             return Ok(());
         }
         let round = base.sealed(id).await?;
-        let (secrets, mut sums) =
-            (Arc::new(base.secrets(&round).await?), base.add_up(&round).await?);
+        let secrets = Arc::new(base.secrets(&round).await?);
+        let noise = match round.offer().has_noise() {
+            true => Some(self.exchange_noise(&round, secrets.coin()).await?),
+            false => None,
+        };
+        let mut sums = base.add_up(&round, noise).await?;
         match base.vouch_anew(&round.entries()[2]).await {
             // Its own signature on these sums shows that it decrypted them before the restore.
             Err(hold) if hold.code == Code::OnHold => {
@@ -79,7 +103,7 @@ impl Provider {
             });
             sums = step.await?;
         }
-        let outcome = sums.to_outcome(&base.excerpt(round.entries().to_vec()).await?);
+        let outcome = sums.to_outcome(&base.excerpt(sums.entries()).await?);
         let mut db = base.store.write().await?;
         db.save_fit(id, outcome).await?;
         db.commit().await

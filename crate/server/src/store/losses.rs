@@ -112,6 +112,9 @@ impl Db {
                     if self.is_blind(query).await? { Stage::Evaluating } else { Stage::Decrypting };
                 self.advance(query, Stage::Answered, last).await?;
             }
+            Event::Noise { .. } => {
+                self.run("DELETE FROM noise_entries WHERE round = $1", params![round]).await?;
+            }
             Event::Blacklist { pseudonym, digest, signature, .. } => {
                 let sql = "DELETE FROM blacklist WHERE round = $1 AND pseudonym = $2 AND digest = $3 AND signature = $4";
                 self.run(sql, params![round, pseudonym, digest, signature]).await?;

@@ -7,6 +7,7 @@ mod copies;
 mod lists;
 mod location;
 mod losses;
+mod noise;
 mod queries;
 mod queue;
 mod rounds;

@@ -209,6 +209,7 @@ impl Db {
             "DELETE FROM submissions WHERE round = $1",
             "DELETE FROM resubmissions WHERE round = $1",
             "DELETE FROM agreements WHERE round = $1",
+            "DELETE FROM noise_rows WHERE round = $1",
             "DELETE FROM holds WHERE round = $1",
         ] {
             self.run(sql, params![id]).await?;

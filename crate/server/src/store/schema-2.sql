@@ -43,3 +43,8 @@ CREATE TABLE provider_blocks (
   query BLOB NOT NULL, number BIGINT NOT NULL, owed BIGINT NOT NULL, summary BLOB NOT NULL,
   matches BLOB NOT NULL, evidence BLOB NOT NULL, PRIMARY KEY (query, number)
 );
+
+-- The rounds whose noise is on the board.
+CREATE TABLE noise_entries (round BLOB PRIMARY KEY);
+-- A holder's own noise row and, at the center, the provider's.
+CREATE TABLE noise_rows (round BLOB NOT NULL, holder BIGINT NOT NULL, message BLOB NOT NULL, PRIMARY KEY (round, holder));

@@ -1,14 +1,21 @@
 //! Columns as the answers to questions.
 
-use tpdm_table::{Field, Holds, Options, Table};
+use tpdm_table::{Expected, Field, Holds, Options, Table};
 
 /// Reads `Mood`, one of some labels, and any `others`, on one line.
 fn answers(file: &str, others: &[(&str, Holds)]) -> String {
     let moods = ["Average", "Very good", "None", "1"].map(String::from);
-    let wanted = [&[("Mood", Holds::One(&moods))], others].concat();
-    let names: Vec<_> = wanted.iter().map(|(name, _)| *name).collect();
-    let table = Table::with_names(file.as_bytes(), &Options::default(), &names).unwrap();
-    let fields = table.fields(&wanted).unwrap();
+    read(file, &[&[("Mood", Holds::One(&moods))], others].concat())
+}
+
+fn read(file: &str, wanted: &[(&str, Holds)]) -> String {
+    let table = Table::expecting(
+        file.as_bytes(),
+        &Options::default(),
+        Expected { questions: wanted, others: &[] },
+    )
+    .unwrap();
+    let fields = table.fields(wanted).unwrap();
     let cell = |field: Field| match field {
         Field::Missing => "_".into(),
         Field::One(text) => text,
@@ -22,7 +29,11 @@ fn answers(file: &str, others: &[(&str, Holds)]) -> String {
         .chain(fields.skipped.into_iter().map(|skipped| (skipped.row, skipped.reason)))
         .collect();
     rows.sort();
-    rows.into_iter().map(|(row, text)| format!("{row}: {text}")).collect::<Vec<_>>().join(" | ")
+    rows.into_iter()
+        .map(|(row, text)| format!("{row}: {text}"))
+        .chain(fields.notes)
+        .collect::<Vec<_>>()
+        .join(" | ")
 }
 
 #[test]
@@ -52,4 +63,37 @@ fn an_option_is_not_taken_for_a_summary() {
         answers("Mood,Age\nNone,\n1,old\nTotal,3\n", &age),
         r#"1: None _ | 2: "Age" is "old", not a number | 3: line 4 sums up the rows above"#
     );
+}
+
+#[test]
+fn options_are_not_taken_for_headers_comments_or_decimals() {
+    let labels = ["1", "3", "3+", "# 1"].map(String::from);
+    let (one, several) = (Holds::One(&labels), Holds::Several(&labels));
+    assert_eq!(
+        read("a,b\n3+,3+\n1,3\n3,1\n", &[("a", one), ("b", one)]),
+        "1: 3+ 3+ | 2: 1 3 | 3: 3 1"
+    );
+    assert_eq!(
+        read("a,b\n# 1,3\n# a remark\n1,1\n", &[("a", one), ("b", one)]),
+        "1: # 1 3 | 2: 1 1"
+    );
+    assert_eq!(
+        read("a,n\n\"1,3\",1.500\n1,2\n", &[("a", several), ("n", Holds::Number)]),
+        "1: [1+3] 1.5 | 2: [1] 2"
+    );
+}
+
+#[test]
+fn no_tick_is_lost_unseen() {
+    let pets = ["Cat", "Dog"].map(String::from);
+    let pets = [("Pets", Holds::Several(&pets))];
+    assert_eq!(
+        read("Pets\nCat;Dog\nDog,Cat\nCat;Dog\n", &pets),
+        "1: [Cat+Dog] | 2: [Dog+Cat] | 3: [Cat+Dog]"
+    );
+    assert_eq!(
+        read("Pets,Remark\nCat,\nCat,Dog,\nDog,ok\n", &pets),
+        "1: [Cat] | 2: line 3 has 3 cells where the table has 2 | 3: [Dog]"
+    );
+    assert!(read("Pets\nCat\nNone\n", &pets).contains("as on line 3, was read as not answered"));
 }

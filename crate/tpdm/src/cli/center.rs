@@ -7,15 +7,15 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use tpdm_core::api::{Admitted, Blacklisted, Phase, RoundStatus, TraceOrder, Traced};
 use tpdm_core::market::Holder;
-use tpdm_native::cautions::cautions;
 use tpdm_native::plan::Plan;
+use tpdm_native::support::now;
 use tpdm_server::pages::Pages;
 use tpdm_table::{Table, write_csv};
 
 use super::holder::{self, Folder};
 use crate::client::{Closing, Operator, find_round};
 use crate::files::{read_toml, write_private};
-use crate::output::{self, Output, describe_rounds};
+use crate::output::{self, Expect, Output, describe_rounds};
 use crate::simulate::dataset::print_notes;
 use crate::{Code, Error, Result, bad_table};
 
@@ -55,6 +55,11 @@ pub enum Daily {
     Open {
         /// The round file
         file: PathBuf,
+        /// Only check the file, and forecast its noise. That needs no server
+        #[arg(long)]
+        check: bool,
+        #[command(flatten)]
+        expect: Expect,
     },
     /// Close a round now, and seal it
     Close {
@@ -92,6 +97,16 @@ impl Command {
     pub async fn run(self, folder: &Folder, pages: Pages) -> Result<Output> {
         match self {
             Self::Holder(command) => command.run(Holder::Center, folder, pages).await,
+            Self::Daily(Daily::Open { file, check: true, expect }) => {
+                let offer = read_toml::<Plan>(&file)?.offer(now())?;
+                let text =
+                    format!("“{}” is a valid round file. Nothing was opened.\n", offer.title);
+                expect.add_to(
+                    Output::new(json!({ "terms": offer }), text),
+                    &offer,
+                    offer.least_contributors,
+                )
+            }
             Self::Daily(command) => {
                 let operator = folder.open(Holder::Center)?.operator()?;
                 let hint = |error: Error| {
@@ -147,8 +162,9 @@ fn of_round(round: RoundStatus) -> Output {
     Output::new(json!(round), describe_rounds(&[round]) + aborted)
 }
 
-async fn open(operator: &Operator, plan: &Plan) -> Result<Output> {
-    Ok(of_round(operator.open(plan).await?).warned(cautions(&plan.offer(0)?)))
+async fn open(operator: &Operator, plan: &Plan, expect: &Expect) -> Result<Output> {
+    let (opened, offer) = (of_round(operator.open(plan).await?), plan.offer(0)?);
+    expect.add_to(opened, &offer, offer.least_contributors)
 }
 
 fn of_account(account: Traced) -> Output {
@@ -201,7 +217,7 @@ impl Daily {
                 print_notes(table.notes());
                 import(operator, &names, tokens, &out).await
             }
-            Self::Open { file } => open(operator, &read_toml(&file)?).await,
+            Self::Open { file, expect, .. } => open(operator, &read_toml(&file)?, &expect).await,
             Self::Close { round, closing } => {
                 let round = find_round(&operator.link, &round, Phase::Open).await?;
                 operator.close_as(round.id, closing).await.map(of_round)

@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
+use tpdm_core::api::RoundStatus;
 use tpdm_core::market::offer::{Attribute, Disclosure, Service};
 use tpdm_core::market::survey::Answer;
 use tpdm_core::primitives::decimal::Decimal;
@@ -12,6 +13,7 @@ use crate::home::FLOOR;
 use crate::{Error, Result};
 
 const PAY_SURVEY: &str = include_str!("../../../../examples/pay.toml");
+const COMMUTING_SURVEY: &str = include_str!("../../../../examples/commuting.toml");
 
 /// Each genre, and how three kinds of listener tend to rate it.
 const GENRES: [(&str, [f64; 3]); 10] = [
@@ -72,12 +74,29 @@ fn member() -> Answers {
     answers.map(|(name, answer)| (name.into(), answer)).into()
 }
 
+fn commuter() -> Answers {
+    let (transport, usual, pace) = pick(&[
+        (("On foot or by bicycle", 4.0, 4.0), 3.0),
+        (("Bus or train", 22.0, 2.0), 3.5),
+        (("Car", 22.0, 1.2), 3.5),
+    ]);
+    let distance = (usual * (1.0 + 0.55 * noise())).clamp(1.0, 40.0);
+    let time = (6.0 + pace * distance + 6.0 * noise()).clamp(5.0, 90.0);
+    let answers = [
+        ("Transport", transport.into()),
+        ("Distance", format!("{distance:.0}")),
+        ("Time", format!("{time:.0}")),
+    ];
+    answers.map(|(name, answer)| (name.into(), Answer::One(answer))).into()
+}
+
 /// A kind of round.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Theme {
     Music,
     Energy,
     Pay,
+    Commuting,
 }
 
 impl Theme {
@@ -87,6 +106,13 @@ impl Theme {
             Service::Fitting | Service::Means => Self::Energy,
             Service::Survey => Self::Pay,
         }
+    }
+
+    /// That of one of the demo's own rounds.
+    pub fn of_round(round: &RoundStatus) -> Self {
+        let is_commuting =
+            Self::Commuting.plan("", 0).is_ok_and(|plan| round.title.starts_with(&plan.title));
+        if is_commuting { Self::Commuting } else { Self::of(round.service) }
     }
 
     fn attributes(self) -> Vec<Attribute> {
@@ -105,7 +131,7 @@ impl Theme {
                 attribute("Heating per year", "kWh", 0, 60_000, 2),
                 attribute("Coldest month outside", "°C", -30, 20, -1),
             ],
-            Self::Pay => Vec::new(),
+            Self::Pay | Self::Commuting => Vec::new(),
         }
     }
 
@@ -126,6 +152,7 @@ impl Theme {
                 description: "What our members earn.".into(),
                 ..toml::from_str(PAY_SURVEY).map_err(Error::internal)?
             },
+            Self::Commuting => toml::from_str(COMMUTING_SURVEY).map_err(Error::internal)?,
         };
         Ok(Plan {
             title: format!("{}: {occasion}", plan.title),
@@ -143,6 +170,7 @@ impl Theme {
     pub fn person(self) -> Answers {
         let values = match self {
             Self::Pay => return member(),
+            Self::Commuting => return commuter(),
             Self::Music => {
                 let kind = rand::rng().random_range(0..3);
                 GENRES.iter().map(|(_, tastes)| tastes[kind] + 1.6 * noise()).collect()

@@ -26,13 +26,15 @@ use crate::{Error, Result};
 
 /// The generated contributors of a round that a visitor joins, or sees cheated in.
 const COMPANY: usize = 20;
+/// Noise needs numbers.
+const NOISY_FACTOR: usize = 4;
 
 #[derive(clap::Args)]
 pub struct Demo {
     /// The port of the pages and the center; 0 for any
     #[arg(long, default_value_t = 8400)]
     port: u16,
-    /// The number of generated contributors in each sealed round
+    /// The number of generated contributors in each sealed round; the one with noise has four times as many
     #[arg(long, default_value_t = 300, value_parser = clap::value_parser!(u32).range(i64::from(FLOOR)..=100_000))]
     contributors: u32,
     /// Keep both holders' folders here, for the operator's commands [default: a temporary folder]
@@ -79,22 +81,25 @@ impl Stagehand {
         let rounds = all_rounds(&self.client.center).await?;
         let earlier = rounds
             .iter()
-            .filter(|round| Theme::of(round.service) == theme && round.title.contains("visitors"));
+            .filter(|round| Theme::of_round(round) == theme && round.title.contains("visitors"));
         let occasion = format!("visitors' round {}", earlier.count() + 1);
         self.fill(theme, &occasion, COMPANY, &Progress::default()).await.map(drop)
     }
 
-    /// Seals one round of each kind, opens one of each, and prints the survey's verified results. The
-    /// survey comes last, since lists start with the newest.
+    /// Seals one round of each kind, opens one of each, and prints the pay survey's verified results. That
+    /// comes last, since lists start with the newest.
     async fn set_up(&self, count: usize) -> Result<()> {
         let progress = &Progress::shown();
         let energy = self.fill(Theme::Energy, "generated homes", count, progress).await?;
         let music = self.fill(Theme::Music, "generated listeners", count, progress).await?;
+        let commuting = self
+            .fill(Theme::Commuting, "generated commuters", NOISY_FACTOR * count, progress)
+            .await?;
         let pay = self.fill(Theme::Pay, "generated members", count, progress).await?;
-        for round in [&energy, &music, &pay] {
+        for round in [&energy, &music, &commuting, &pay] {
             self.operator.close(round.id()).await?;
         }
-        for theme in [Theme::Energy, Theme::Music, Theme::Pay] {
+        for theme in [Theme::Energy, Theme::Music, Theme::Commuting, Theme::Pay] {
             self.open_next(theme).await?;
         }
         let buyer = self.operator.enrol_generated(1).await?.concat();
@@ -120,7 +125,7 @@ async fn close(
             hand.client.center.get(&format!("/v1/rounds/{id}/status")).parse().await?;
         let after = hand.operator.close(id).await?;
         if before.phase == Phase::Open {
-            hand.open_next(Theme::of(before.service)).await?;
+            hand.open_next(Theme::of_round(&before)).await?;
         }
         Ok(Json(after))
     });

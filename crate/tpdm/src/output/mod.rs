@@ -1,5 +1,6 @@
 //! What commands print: one JSON object for programs, or a few plain lines for people.
 
+mod forecast;
 mod regression;
 mod report;
 mod statistics;
@@ -10,6 +11,7 @@ use std::io::Write as _;
 use serde_json::{Value, json};
 use tpdm_core::api::RoundStatus;
 
+pub use self::forecast::Expect;
 pub use self::regression::Regress;
 pub use self::report::of_report;
 pub use self::terms::describe_round;

@@ -5,6 +5,7 @@ use tpdm_core::audit::Report;
 use tpdm_core::market::offer::Offer;
 use tpdm_core::statistics::regression::{Regression, check_formula, regress};
 
+use super::statistics::with_margin;
 use super::{Output, figure, table};
 use crate::{Error, Result};
 
@@ -18,13 +19,27 @@ pub struct Regress {
 fn describe(formula: &str, line: &Regression) -> String {
     let mut rows = vec![["", "coefficient", "standard error"].map(String::from).to_vec()];
     for (at, name) in line.names.iter().enumerate() {
+        let noise = line.noise.as_ref();
+        let mostly_noise = noise.is_some_and(|noise| noise.coefficients_mostly_noise[at]);
         rows.push(vec![
             name.clone(),
-            figure(line.coefficients[at]),
+            with_margin(
+                line.coefficients[at],
+                noise.map(|noise| noise.coefficients_interval[at]),
+                mostly_noise,
+            ),
             figure(line.standard_errors[at]),
         ]);
     }
-    format!("\n{formula}\n{}R² = {}\n", table(&rows), figure(line.r_squared))
+    format!(
+        "\n{formula}\n{}R² = {}\n",
+        table(&rows),
+        with_margin(
+            line.r_squared,
+            line.noise.as_ref().map(|noise| noise.r_squared_interval),
+            false
+        )
+    )
 }
 
 impl Regress {

@@ -43,6 +43,9 @@ pub fn of_report(report: &Report, row_number: impl Fn(u32) -> Option<usize>) -> 
         }
         if let Some(survey) = &claim.offer.survey {
             json["questions"] = json!(survey.questions);
+            if let Some(epsilon) = survey.epsilon() {
+                json["epsilon"] = json!(epsilon);
+            }
             text += &describe_results(survey, &claim.results, count);
         } else if let Some(moments) = &claim.moments {
             json["mean"] = json!(moments.nearest.mean);

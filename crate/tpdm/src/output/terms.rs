@@ -4,9 +4,9 @@ use serde_json::json;
 use tpdm_core::api::RoundStatus;
 use tpdm_core::market::offer::{Attribute, Disclosure, Offer, Service};
 use tpdm_core::market::round::Round;
-use tpdm_core::market::survey::{Kind, Question, Survey};
+use tpdm_core::market::survey::{Kind, Protection, Question, Survey};
+use tpdm_native::words::{meaning_of_epsilon, title};
 
-use super::statistics::title;
 use super::{Output, moment, table};
 
 fn attributes(offer: &Offer) -> String {
@@ -31,14 +31,20 @@ fn questionnaire(survey: &Survey) -> String {
     };
     let results: String =
         survey.results.iter().map(|result| format!("  {}\n", title(result))).collect();
-    let overlap = match survey.allow_overlap {
-        true => " Results may overlap, so subtracting them could still single someone out.",
-        false => "",
+    let protection = match survey.protection {
+        Protection::Noise { .. } => meaning_of_epsilon(survey.epsilon().unwrap_or(f64::NAN)),
+        Protection::Withholding { least_group, allow_overlap } => format!(
+            "A group of fewer than {least_group} people is withheld.{}",
+            if allow_overlap {
+                " Results may overlap, so subtracting them could still single someone out."
+            } else {
+                ""
+            }
+        ),
     };
     format!(
-        "{}\nOnly these are decrypted:\n{results}A group of fewer than {} people is withheld.{overlap}\n",
-        survey.questions.iter().map(line).collect::<String>(),
-        survey.least_group
+        "{}\nOnly these are decrypted:\n{results}{protection}\n",
+        survey.questions.iter().map(line).collect::<String>()
     )
 }
 

@@ -6,6 +6,8 @@ use tpdm_core::market::RoundId;
 use tpdm_core::market::offer::{Attribute, Disclosure, Offer, Service};
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::services::Claim;
+use tpdm_core::statistics::moments::Moments;
+use tpdm_core::statistics::results::{People, Related, Tabulated};
 use tpdm_core::{Check, Failure, Party};
 use tpdm_paper::bgn::Primes;
 use tpdm_paper::market::{Market, Outcome};
@@ -83,11 +85,18 @@ fn trade(
 /// `results` are squared distances if there is a bound to compare them with, and sums otherwise.
 fn claim(offer: Offer, contributors: usize, bound: Option<u64>, results: &[u64]) -> Claim {
     let below = |(_, distance): &(u32, &u64)| bound.is_some_and(|bound| **distance < bound);
+    let moments = bound.is_none().then(|| units::moments(&offer.attributes, contributors, results));
+    let related = |moments: &Moments| {
+        let names = offer.attributes.iter().map(|attribute| attribute.name.clone()).collect();
+        let people = People { size: contributors as i64, ..People::default() };
+        Tabulated::Moments(Related::new(names, people, Some(moments.nearest.clone())))
+    };
     Claim {
+        results: moments.iter().map(related).collect(),
         matches: (0..).zip(results).filter(below).map(|(index, _)| index).collect(),
         distances: (offer.disclosure == Disclosure::Distances)
             .then(|| results.iter().map(|distance| *distance as u32).collect()),
-        moments: bound.is_none().then(|| units::moments(&offer.attributes, contributors, results)),
+        moments,
         ..Claim::new(RoundId([0; 32]), offer, contributors as u32)
     }
 }

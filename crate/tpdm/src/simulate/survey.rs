@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use tpdm_core::market::offer::Service;
-use tpdm_native::cautions::cautions;
 use tpdm_native::plan::Plan;
 
 use super::dataset::{describe_skipped, require_two};
@@ -12,7 +11,7 @@ use super::stage::Staging;
 use crate::answers::Sheet;
 use crate::client::Order;
 use crate::files::read_toml;
-use crate::output::{Output, Regress};
+use crate::output::{Expect, Output, Regress};
 use crate::{Code, Result};
 
 #[derive(clap::Args)]
@@ -24,6 +23,8 @@ pub struct Trial {
     round: PathBuf,
     #[command(flatten)]
     regress: Regress,
+    #[command(flatten)]
+    expect: Expect,
     #[command(flatten)]
     staging: Staging,
     #[command(flatten)]
@@ -40,9 +41,12 @@ impl Trial {
         let Sheet { rows, skipped, .. } =
             Sheet::read(&self.file, &self.reading, &smallest.questions(), &[])?;
         require_two(rows.len(), &skipped)?;
-        let plan = self.staging.sized(plan, rows.len())?;
+        let (plan, count) = (self.staging.sized(plan, rows.len())?, rows.len() as u32);
         let output = self.staging.play(&plan, rows, &Order::Fit, &self.regress).await?;
         let heading = describe_skipped(&skipped) + if skipped.is_empty() { "" } else { "\n" };
-        Ok(output.headed(json!({ "skipped": skipped }), &heading).warned(cautions(&plan.offer(0)?)))
+        Ok(self
+            .expect
+            .add_to(output, &plan.offer(0)?, count)?
+            .headed(json!({ "skipped": skipped }), &heading))
     }
 }

@@ -8,7 +8,7 @@ use tpdm_core::market::Holder::{self, Center, Provider};
 use tpdm_core::market::board::{Checkpoint, Extension, sign_head};
 use tpdm_core::market::entry::{Entry, Event, Listing};
 use tpdm_core::market::offer::Service::{Fitting, Matching};
-use tpdm_core::market::round::RoundSecrets;
+use tpdm_core::market::round::{Round, RoundSecrets};
 use tpdm_core::market::{ConsumerTag, Digest, Pseudonym, QueryId};
 use tpdm_core::matching::paired::unmasking::Share;
 use tpdm_core::primitives::merkle::{Head, Tree};
@@ -19,6 +19,11 @@ use tpdm_server::store::Draft;
 use crate::scene::*;
 
 impl Scene {
+    /// Asks the provider, as the center, to countersign one more entry.
+    pub async fn forge(&self, round: &Round, event: Event) -> Result<Countersignature> {
+        self.propose([self.board().await, vec![Entry { round: round.id(), event }]].concat()).await
+    }
+
     async fn board(&self) -> Vec<Entry> {
         let stored =
             self.market.nodes[1].base.store.read().await.unwrap().entries(0..2048).await.unwrap();

@@ -14,6 +14,7 @@ mod distrust;
 mod faults;
 mod lifecycle;
 mod limits;
+mod noise;
 mod paper;
 mod postgres;
 mod postgres_faults;

@@ -381,3 +381,20 @@ async fn entries_that_a_crash_kept_from_being_countersigned_outlast_the_centers_
     let receipt = insist(async || users.contribute(&round, &tokens[1], &[2, 2]).await).await;
     assert_eq!(receipt.unwrap().listing.index, 1);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_provider_catches_up_with_a_center_that_is_behind_itself() {
+    let cluster = Cluster::unlimited();
+    let (users, servers) = (&cluster.users, cluster.serve_both().await);
+    let round = users.ten_sealed(&real_plan()).await;
+    let before_query = cluster.back_up(Provider).await;
+    assert_eq!(users.verified(&round, &users.token().await, &near(&[5, 0], 1)).await, Ok(true));
+    let after_query = cluster.back_up(Center).await;
+    users.open(&real_plan()).await;
+    drop(servers);
+
+    cluster.lose(Center, Loss::Rewind, &after_query).await;
+    cluster.lose(Provider, Loss::Restore, &before_query).await;
+    let _servers = cluster.serve_both().await;
+    assert_eq!(cluster.run(Provider, &["resume"]).await.unwrap()["resumed"], true);
+}

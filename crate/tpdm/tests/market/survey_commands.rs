@@ -128,3 +128,46 @@ fn a_fit_and_its_record_take_a_regression() {
     assert!(collinear["error"]["message"].as_str().unwrap().contains("“x”, “z” are collinear"));
     assert_eq!(desk.json("simulate fit t.csv --regress y~w", 2)["verified"], false);
 }
+
+fn noisy_desk(keys: &str) -> Desk {
+    let desk = desk("");
+    std::fs::write(
+        desk.0.path().join("r.toml"),
+        QUESTIONS.replace("least_group = 3", keys).replace("2001", "2101"),
+    )
+    .unwrap();
+    desk
+}
+
+#[test]
+fn noise_is_forecast_before_a_round_opens() {
+    let desk = noisy_desk("epsilon = 1\nresults = [{ counts = 'Role' }]");
+    let few = desk.json("center open r.toml --check --expect 20", 0);
+    assert_eq!(pick(&few["forecast"][0], &["margins", "useless"]), json!(["each count ±22", true]));
+    assert!(few["warnings"].to_string().contains("“Counts of Role” will be useless"));
+    let many = desk.json("center open r.toml --check --expect 500", 0);
+    assert!(
+        many["forecast"][0]["useless"] == false
+            && !many["warnings"].to_string().contains("useless")
+    );
+
+    let tried = desk.json("simulate survey t.csv --round r.toml --record n.tpdm", 0);
+    assert_eq!(pick(&tried, &["expected_contributors", "epsilon"]), json!([5, few["epsilon"]]));
+    assert_eq!(tried["results"][0]["groups"][0]["counts_interval"].as_array().unwrap().len(), 2);
+    assert_eq!(desk.json("verify n.tpdm", 0)["results"], tried["results"]);
+    assert!(desk.raw("verify n.tpdm").1.contains(" ±22"));
+}
+
+#[test]
+fn settings_that_do_not_go_with_noise() {
+    for (keys, cause) in [
+        ("epsilon = 9", "from 0.001 to 8"),
+        ("epsilon = 0", "from 0.001 to 8"),
+        ("epsilon = 1\nleast_group = 5", "leave out `least_group`"),
+        ("results = [{ counts = 'Role', weight = 2 }]", "a share of `epsilon`"),
+        ("epsilon = 1\nresults = [{ counts = 'Role', weight = 0 }]", "above 0"),
+    ] {
+        let out = noisy_desk(keys).json("center open r.toml --check", 2);
+        assert!(out["error"]["message"].as_str().unwrap().contains(cause), "{keys}: {out}");
+    }
+}

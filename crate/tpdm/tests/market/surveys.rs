@@ -1,5 +1,6 @@
 //! A survey through the real servers, with one of them dishonest.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use tpdm::client::Order;
@@ -35,6 +36,11 @@ results = [{ mean = "Pay", by = "Role" }]
 /// Nine of the staff, who earn 1 to 9, and the only director.
 pub async fn ten_answers(users: &Users, plan: &str) -> Round {
     let round = users.open(&toml::from_str::<Plan>(plan).unwrap()).await;
+    answer(users, &round, 1..=10).await;
+    round
+}
+
+pub async fn answer(users: &Users, round: &Round, pays: RangeInclusive<u8>) {
     let person = |pay: u8| {
         let said = [
             ("Pay", pay.to_string()),
@@ -42,23 +48,16 @@ pub async fn ten_answers(users: &Users, plan: &str) -> Round {
         ];
         said.map(|(name, answer)| (name.to_owned(), Answer::One(answer))).to_vec()
     };
-    let entries: Vec<_> = users
-        .operator
-        .enrol_generated(10)
-        .await
-        .unwrap()
-        .into_iter()
-        .zip((1..=10).map(person))
-        .collect();
+    let tokens = users.operator.enrol_generated(pays.len()).await.unwrap();
+    let entries: Vec<_> = tokens.into_iter().zip(pays.map(person)).collect();
     assert!(
         users
             .client
-            .contribute(&round, &entries, &Progress::default())
+            .contribute(round, &entries, &Progress::default())
             .await
             .iter()
             .all(Result::is_ok)
     );
-    round
 }
 
 pub async fn groups(users: &Users, round: &Round, token: &str) -> Result<serde_json::Value> {
@@ -72,13 +71,13 @@ pub async fn own_sums(scene: &Scene, holder: Holder, round: &Round) -> (Sums, Ro
     let mut db = scene.market.nodes[holder as usize].base.store.read().await.unwrap();
     let stored = db.points(round.id(), &Vec::from_iter(0..10)).await.unwrap();
     let rows: Vec<_> = stored.iter().map(|row| Row::from_stored(round, row).unwrap()).collect();
-    let secrets =
-        RoundSecrets::from_bytes(round, &db.secrets(round.id(), 0).await.unwrap().unwrap())
-            .unwrap();
-    (
-        Sums::new(&scene.client.sealed(round).await.unwrap(), Row::sum(round, &rows)).unwrap(),
-        secrets,
-    )
+    let sums = Sums::new(&scene.client.sealed(round).await.unwrap(), Row::sum(round, &rows));
+    (sums.unwrap(), own_secrets(scene, holder, round).await)
+}
+
+pub async fn own_secrets(scene: &Scene, holder: Holder, round: &Round) -> RoundSecrets {
+    let mut db = scene.market.nodes[holder as usize].base.store.read().await.unwrap();
+    RoundSecrets::from_bytes(round, &db.secrets(round.id(), 0).await.unwrap().unwrap()).unwrap()
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -162,5 +161,22 @@ async fn a_survey_is_listed_only_to_those_who_can_read_it() {
             scene.client.center.get(path).parse::<Vec<RoundStatus>>().await.unwrap().len(),
             listed
         );
+    }
+}
+
+/// Its messages between the holders are the longest that a survey has.
+#[tokio::test(flavor = "multi_thread")]
+async fn a_round_of_the_most_slots_is_decrypted() {
+    let others: String = (2..256).map(|at| format!(", \"Role {at}\"")).collect();
+    let scene = Scene::start().await;
+    for keys in ["", "epsilon = 1"] {
+        let results = "{ mean = \"Pay\", by = \"Role\" }, { counts = \"Role\" }";
+        let plan =
+            format!("{keys}\n{PAY}").replace("\"Director\"", &format!("\"Director\"{others}"));
+        let round =
+            ten_answers(&scene, &plan.replace("{ mean = \"Pay\", by = \"Role\" }", results)).await;
+        assert_eq!(round.terms().slots(), 1024);
+        scene.close(&round).await;
+        assert!(scene.audited(&round, &scene.token().await, &Order::Fit).await.unwrap().verified);
     }
 }

@@ -1,7 +1,8 @@
 //! A survey's bytes, within its round's terms.
 
+use super::layout::MOST_SLOTS;
 use super::question::{Kind, Question};
-use super::{Declared, Statistic, Survey};
+use super::{Declared, Protection, Statistic, Survey};
 use crate::market::attribute::{Attribute, read_number, write_number};
 use crate::market::limits::{MOST_ATTRIBUTES, MOST_TEXT_BYTES};
 use crate::primitives::codec::{Reader, Writer};
@@ -69,15 +70,26 @@ impl Survey {
         out.list(&self.questions, write_question).list(&self.results, |out, result| {
             write_texts(write_texts(out.u8(result.kind as u8), &result.questions), &result.by);
         });
-        out.u8(1).u32(self.least_group).u8(self.allow_overlap.into());
+        match &self.protection {
+            Protection::Withholding { least_group, allow_overlap } => {
+                out.u8(1).u32(*least_group).u8((*allow_overlap).into())
+            }
+            Protection::Noise { sigmas } => {
+                out.u8(2).list(sigmas, |out, sigma| _ = out.u64(*sigma))
+            }
+        };
     }
 
     pub(in crate::market) fn read(input: &mut Reader) -> Result<Self> {
         let questions = input.list(MOST_ATTRIBUTES, read_question)?;
         let results = input.list(MOST_ATTRIBUTES, read_result)?;
-        if input.u8()? != 1 {
-            return Err(UNKNOWN);
-        }
-        Ok(Self { questions, results, least_group: input.u32()?, allow_overlap: input.flag()? })
+        let protection = match input.u8()? {
+            1 => {
+                Protection::Withholding { least_group: input.u32()?, allow_overlap: input.flag()? }
+            }
+            2 => Protection::Noise { sigmas: input.list(MOST_SLOTS as usize, Reader::u64)? },
+            _ => return Err(UNKNOWN),
+        };
+        Ok(Self { questions, results, protection })
     }
 }

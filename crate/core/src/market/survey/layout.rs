@@ -9,7 +9,9 @@ use crate::market::limits::require;
 use crate::primitives::value_proof::{Linear, Polynomial, Shape};
 use crate::{Error, Result};
 
-const MOST_SLOTS: u64 = 1024;
+/// A noise is at most this many times its scale.
+pub const NOISE_CUT: u64 = 8;
+pub(super) const MOST_SLOTS: u64 = 1024;
 /// Each is 32 bytes of every submission, and a generator for every contributor to hash.
 const MOST_COMMITTED: usize = 4096;
 
@@ -20,6 +22,8 @@ pub(super) enum Style {
         with_products: bool,
     },
     Exact,
+    /// No size has a slot where counts add up to it, since each slot spends privacy.
+    Noisy,
 }
 
 /// Where a group's size is found.
@@ -28,6 +32,7 @@ pub(crate) enum Size {
     /// It has every contributor.
     Everyone,
     Slot(usize),
+    SumOfCounts,
 }
 
 /// The people who gave the same answers to a result's `by`, and answered its questions.
@@ -38,6 +43,17 @@ pub(crate) struct Group {
     pub size: Size,
     /// The sum of each variable, and then that of each pair's product.
     pub sums: Range<usize>,
+}
+
+impl Group {
+    /// The slots that add up to its size; none if it has everyone.
+    pub fn size_slots(&self) -> Range<usize> {
+        match self.size {
+            Size::Everyone => 0..0,
+            Size::Slot(slot) => slot..slot + 1,
+            Size::SumOfCounts => self.sums.clone(),
+        }
+    }
 }
 
 /// One result. Questions are named by their positions.
@@ -60,6 +76,15 @@ pub(crate) struct Layout {
     pub tables: Vec<Table>,
     /// The least and the most that one row holds in each slot.
     pub bounds: Vec<[i128; 2]>,
+    /// The scale of each slot's noise; empty if there is none.
+    pub sigmas: Vec<u64>,
+}
+
+impl Layout {
+    /// The most that both holders' noises can add to a slot, or take from it.
+    pub fn noise_bound(&self, slot: usize) -> i128 {
+        self.sigmas.get(slot).map_or(0, |sigma| 2 * i128::from(NOISE_CUT) * i128::from(*sigma))
+    }
 }
 
 pub(super) fn lay_out(
@@ -71,15 +96,15 @@ pub(super) fn lay_out(
     for (position, question) in questions.iter().enumerate() {
         coded.push(Coded::new(&mut shape, position, question)?);
     }
-    let mut builder = Builder { questions, coded, shape, bounds: Vec::new() };
+    let mut builder = Builder { questions, style, coded, shape, bounds: Vec::new() };
     let (mut tables, mut needed, mut largest) = (Vec::new(), 0, (0, 0));
     for (number, result) in (1..).zip(results) {
-        let table = builder
-            .table(result, style)
-            .map_err(|why| Error::Terms(format!("result {number}: {why}")))?;
+        let table =
+            builder.table(result).map_err(|why| Error::Terms(format!("result {number}: {why}")))?;
         let slots = builder.count_slots(&table);
         (needed, largest) = (needed + slots, largest.max((slots, number)));
-        tables.push(table);
+        // A few bytes of terms can ask for megabytes of pairs.
+        tables.extend((needed <= MOST_SLOTS).then_some(table));
     }
     require(needed <= MOST_SLOTS, || {
         format!(
@@ -90,17 +115,18 @@ pub(super) fn lay_out(
     })?;
     tables.iter_mut().for_each(|table| builder.fill(table));
     let committed = builder.shape.witness_len();
-    require(committed <= MOST_COMMITTED || style != Style::Exact, || {
+    require(committed <= MOST_COMMITTED || matches!(style, Style::Fit { .. }), || {
         format!(
             "each answer's proof would have {committed} variables, and {MOST_COMMITTED} are allowed: ask fewer \
              questions, merge options or bins, or take larger steps"
         )
     })?;
-    Ok((builder.shape, Layout { tables, bounds: builder.bounds }))
+    Ok((builder.shape, Layout { tables, bounds: builder.bounds, sigmas: Vec::new() }))
 }
 
 struct Builder<'a> {
     questions: &'a [Question],
+    style: Style,
     coded: Vec<Coded>,
     shape: Shape,
     bounds: Vec<[i128; 2]>,
@@ -108,11 +134,8 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// A result without its groups.
-    fn table(
-        &self,
-        Declared { kind, questions, by }: &Declared,
-        style: Style,
-    ) -> Result<Table, String> {
+    fn table(&self, Declared { kind, questions, by }: &Declared) -> Result<Table, String> {
+        let style = self.style;
         let positions = |names: &[String]| -> Result<Vec<_>, _> {
             names.iter().map(|name| find(self.questions, name)).collect()
         };
@@ -179,11 +202,20 @@ impl Builder<'_> {
         self.coded[question].marks.len() + usize::from(self.questions[question].optional)
     }
 
+    /// Whether a result's sizes are left to be added up from its counts.
+    fn adds_up(&self, table: &Table) -> bool {
+        let is_multiple = matches!(self.questions[table.questions[0]].kind, Kind::Multiple { .. });
+        self.style == Style::Noisy && table.kind == Statistic::Counts && !is_multiple
+    }
+
     fn count_slots(&self, table: &Table) -> u64 {
         let groups: u64 = table.by.iter().map(|at| self.categories(*at) as u64).product();
         let has_everyone =
             table.by.is_empty() && table.questions.iter().all(|at| !self.questions[*at].optional);
-        groups * (usize::from(!has_everyone) + table.variables.len() + table.pairs.len()) as u64
+        groups
+            * (usize::from(!has_everyone && !self.adds_up(table))
+                + table.variables.len()
+                + table.pairs.len()) as u64
     }
 
     /// The product as a form, through a new helper unless a factor is the constant 1.
@@ -229,6 +261,7 @@ impl Builder<'_> {
     fn group(&mut self, table: &Table, by: Vec<Option<usize>>, member: Linear) -> Group {
         let size = match member == Linear::ONE {
             true => Size::Everyone,
+            false if self.adds_up(table) => Size::SumOfCounts,
             false => Size::Slot(self.slot(&member, &Linear::ONE, [0, 1])),
         };
         let (first, bounds) =

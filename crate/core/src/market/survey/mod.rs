@@ -3,19 +3,27 @@
 //! A fitting or a means round is one too: numbers that all must give, and one result over everyone.
 
 mod answers;
+mod calibration;
 mod codec;
 mod layout;
 mod overlap;
+mod privacy;
 mod question;
 mod variables;
 
 use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
 
 pub use self::answers::{Answer, encode_answers};
+pub use self::layout::NOISE_CUT;
 pub(crate) use self::layout::{Group, Layout, Size, Table};
 use self::layout::{Style, lay_out};
+pub use self::privacy::MOST_EPSILON;
+#[cfg(test)]
+pub(crate) use self::privacy::rho;
 pub(crate) use self::question::listed;
 pub use self::question::{Kind, Question};
+pub(crate) use self::variables::Variable;
 use super::attribute::Attribute;
 use super::limits::{MOST_ATTRIBUTES, WIDEST_SUM, require};
 use crate::Result;
@@ -48,18 +56,49 @@ pub struct Declared {
     pub by: Vec<String>,
 }
 
+/// How a survey keeps one person's answers out of its results.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Protection {
+    /// Figures are exact, and small groups are withheld.
+    Withholding {
+        /// A group of fewer people is withheld.
+        least_group: u32,
+        /// Whether results may be sold that can be subtracted from each other.
+        allow_overlap: bool,
+    },
+    /// Each holder adds noise to every slot.
+    Noise {
+        /// Each slot's scale.
+        sigmas: Vec<u64>,
+    },
+}
+
 /// The part of a round's terms that only a survey has.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Survey {
     /// What is asked.
     pub questions: Vec<Question>,
     /// What is sold.
     pub results: Vec<Declared>,
-    /// A group of fewer people is withheld.
-    pub least_group: u32,
-    /// Whether results may be sold that can be subtracted from each other.
-    pub allow_overlap: bool,
+    /// What guards the answers.
+    pub protection: Protection,
+}
+
+/// With the ε that its reader has derived, which the terms do not hold.
+impl Serialize for Survey {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("questions", &self.questions)?;
+        map.serialize_entry("results", &self.results)?;
+        match &self.protection {
+            Protection::Withholding { least_group, allow_overlap } => {
+                map.serialize_entry("leastGroup", least_group)?;
+                map.serialize_entry("allowOverlap", allow_overlap)?;
+            }
+            Protection::Noise { .. } => map.serialize_entry("epsilon", &self.epsilon())?,
+        }
+        map.end()
+    }
 }
 
 impl Declared {
@@ -81,8 +120,19 @@ impl Declared {
 }
 
 impl Survey {
-    /// Refuses a survey that cannot work with `most` contributors.
-    pub(super) fn compile(&self, most: u32) -> Result<(Shape, Layout)> {
+    /// What taking part spends, if it is a valid survey with noise.
+    pub fn epsilon(&self) -> Option<f64> {
+        let Protection::Noise { sigmas } = &self.protection else { return None };
+        let (_, layout) =
+            self.lay_out().ok().filter(|(_, layout)| layout.bounds.len() == sigmas.len())?;
+        Some(privacy::epsilon(privacy::rho(
+            &self.questions,
+            &layout.tables,
+            &privacy::weights(sigmas),
+        )))
+    }
+
+    fn lay_out(&self) -> Result<(Shape, Layout)> {
         for (what, count) in [("questions", self.questions.len()), ("results", self.results.len())]
         {
             require((1..=MOST_ATTRIBUTES).contains(&count), || {
@@ -93,36 +143,64 @@ impl Survey {
         question::require_distinct("the survey asks", &names)?;
         self.questions.iter().try_for_each(Question::validate)?;
         self.results.iter().enumerate().try_for_each(|(at, result)| result.validate(at))?;
-        require(self.least_group >= LEAST_GROUP, || {
-            format!(
-                "`least_group` must be at least {LEAST_GROUP}: a mean and a variance give both values of a pair"
-            )
-        })?;
-        let (shape, layout) = lay_out(&self.questions, &self.results, Style::Exact)?;
-        self.require_searchable(&layout, most)?;
-        if !self.allow_overlap {
-            overlap::require_none(&self.questions, &layout)?;
+        let style = if matches!(self.protection, Protection::Noise { .. }) {
+            Style::Noisy
+        } else {
+            Style::Exact
+        };
+        lay_out(&self.questions, &self.results, style)
+    }
+
+    /// Refuses a survey that cannot work with `most` contributors.
+    pub(super) fn compile(&self, most: u32) -> Result<(Shape, Layout)> {
+        let (shape, mut layout) = self.lay_out()?;
+        match &self.protection {
+            Protection::Withholding { least_group, allow_overlap } => {
+                require(*least_group >= LEAST_GROUP, || {
+                    format!(
+                        "`least_group` must be at least {LEAST_GROUP}: a mean and a variance give both values of a pair"
+                    )
+                })?;
+                if !allow_overlap {
+                    overlap::require_none(&self.questions, &layout)?;
+                }
+            }
+            Protection::Noise { sigmas } => {
+                let is_private = !sigmas.contains(&0)
+                    && self.epsilon().is_some_and(|spent| spent <= MOST_EPSILON);
+                require(is_private, || {
+                    "every slot needs noise, and enough for an ε of at most 8".into()
+                })?;
+                layout.sigmas.clone_from(sigmas);
+            }
         }
-        Ok((shape, layout))
+        self.require_searchable(&layout, most).map(|()| (shape, layout))
     }
 
     /// Names the question with the widest range in the first result whose sums could not be found.
     fn require_searchable(&self, layout: &Layout, most: u32) -> Result<()> {
         for table in &layout.tables {
-            let slots = layout.bounds[table.slots.clone()].iter();
-            let widest = slots.map(|[low, high]| (high - low) as u128).max().unwrap_or(0);
-            require(widest * u128::from(most) <= WIDEST_SUM, || {
+            let room = |slot: usize| {
+                let ([low, high], noise) = (layout.bounds[slot], layout.noise_bound(slot) as u128);
+                let room = WIDEST_SUM
+                    .checked_sub(2 * noise)
+                    .map(|room| room / ((high - low) as u128).max(1));
+                room.unwrap_or(0) as u64
+            };
+            let fitting = table.slots.clone().map(room).min().unwrap_or(0);
+            require(fitting >= most.into(), || {
                 let widest_variable =
                     table.variables.iter().max_by_key(|variable| variable.bounds[1]);
                 let name =
                     &self.questions[widest_variable.map_or(0, |variable| variable.question)].name;
-                let fitting = match (WIDEST_SUM / widest) as u64 {
+                let fitting = match fitting {
                     0 | 1 => String::new(),
                     fitting => format!(", or lower `most_contributors` from {most} to {fitting}"),
                 };
+                let noise = if layout.sigmas.is_empty() { "" } else { ", or raise `epsilon`" };
                 format!(
                     "the sums for “{name}” could exceed 2^46 steps: give it a larger `step` or rounder \
-                     `scores`, or a narrower range{fitting}"
+                     `scores`, or a narrower range{fitting}{noise}"
                 )
             })?;
         }

@@ -140,6 +140,12 @@ impl Question {
         starts
     }
 
+    /// Whether being in one of its groups says exactly what someone answered.
+    pub(crate) fn has_group_of_one_value(&self) -> bool {
+        matches!(self.kind, Kind::Choice { .. })
+            || self.bin_starts().windows(2).any(|ends| ends[1] - ends[0] == 1)
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         let name = &self.name;
         let unless = |holds, needs: &str| require(holds, || format!("“{name}” needs {needs}"));

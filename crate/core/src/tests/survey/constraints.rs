@@ -7,16 +7,6 @@ use crate::contribution::submission::Submission;
 use crate::dishonest::{out_of_range, wrong_helper};
 use crate::market::survey::Question;
 
-/// Every list with one item from each.
-fn combinations<T: Clone>(choices: &[Vec<T>]) -> Vec<Vec<T>> {
-    choices.iter().fold(vec![Vec::new()], |heads, items| {
-        let extend = |head: &Vec<T>| {
-            items.iter().map(|item| [head.clone(), vec![item.clone()]].concat()).collect::<Vec<_>>()
-        };
-        heads.iter().flat_map(extend).collect()
-    })
-}
-
 #[test]
 fn the_constraints_leave_exactly_the_valid_answers() {
     let cases = [

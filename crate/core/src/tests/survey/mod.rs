@@ -2,7 +2,10 @@
 
 mod arithmetic;
 mod constraints;
+mod intervals;
+mod noise;
 mod opening;
+mod privacy;
 mod regression;
 mod terms;
 mod withholding;
@@ -12,8 +15,25 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::dishonest::surveys::*;
+use crate::market::survey::{Protection, Survey};
 use crate::market::terms::Terms;
 use crate::statistics::totals::Totals;
+
+const OVERLAPPING: Protection = Protection::Withholding { least_group: 3, allow_overlap: true };
+
+fn protected(offer: Offer, protection: Protection) -> Offer {
+    Offer { survey: offer.survey.map(|survey| Survey { protection, ..survey }), ..offer }
+}
+
+/// Every list with one item from each.
+fn combinations<T: Clone>(choices: &[Vec<T>]) -> Vec<Vec<T>> {
+    choices.iter().fold(vec![Vec::new()], |heads, items| {
+        let extend = |head: &Vec<T>| {
+            items.iter().map(|item| [head.clone(), vec![item.clone()]].concat()).collect::<Vec<_>>()
+        };
+        heads.iter().flat_map(extend).collect()
+    })
+}
 
 /// A scalar that is a small whole number.
 fn small(scalar: &Scalar) -> i64 {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::market::round::Round;
-use crate::market::survey::{Answer, Survey};
+use crate::market::survey::Answer;
 
 #[track_caller]
 fn assert_refused(offer: Offer, parts: &[&str]) {
@@ -44,8 +44,8 @@ fn questions_that_cannot_work() {
         survey(&[choice("q", "a b", &[]), choice("q?", "a b", &[])], &["counts q"]),
         &["asks “q” twice"],
     );
-    let mut pairs = pay_survey();
-    pairs.survey = pairs.survey.map(|survey| Survey { least_group: 2, ..survey });
+    let pairs =
+        protected(pay_survey(), Protection::Withholding { least_group: 2, allow_overlap: false });
     assert_refused(pairs, &["at least 3"]);
     assert_refused(
         Offer { service: Service::Fitting, ..pay_survey() },
@@ -111,15 +111,15 @@ fn overlapping_results() {
         (["mean Salary by Role", "mean Salary"], false),
         (["mean Salary by Role", "counts Role by Content"], false),
     ] {
-        let mut offer = with_results(&results);
+        let offer = with_results(&results);
         assert_eq!(offer.validate().is_err(), overlap, "{results:?}");
         if overlap {
             assert_refused(
                 offer.clone(),
                 &["“Salary”", "joint table", "`epsilon`", "`allow_overlap = true`"],
             );
-            offer.survey = offer.survey.map(|survey| Survey { allow_overlap: true, ..survey });
-            assert_eq!(offer.validate(), Ok(()));
+            assert_eq!(noisy(offer.clone(), 1.0).validate(), Ok(()));
+            assert_eq!(protected(offer, OVERLAPPING).validate(), Ok(()));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Each rule withholds what it must, and no more.
 
 use super::*;
-use crate::market::survey::{Question, Survey};
+use crate::market::survey::Question;
 
 /// For each result, a character for each group: `w` if it is withheld, `.` if it is empty, and `o` if it is open.
 fn outline(offer: Offer, lines: &[(usize, &str)]) -> String {
@@ -65,8 +65,7 @@ fn a_total_that_would_give_few_away() {
     let results = ["mean Pay by Role", "mean Pay", "counts Pay", "counts Role"];
     assert_eq!(outline(roles(&results), &[(9, "1 a"), (1, "99 b")]), "ow.. w w o");
     assert_eq!(outline(roles(&results), &[(9, "1 a"), (1, "99 b"), (2, "5 c")]), "oww. o o o");
-    let mut offer = roles(&results);
-    offer.survey = offer.survey.map(|survey| Survey { allow_overlap: true, ..survey });
+    let offer = protected(roles(&results), OVERLAPPING);
     assert_eq!(outline(offer, &[(9, "1 a"), (1, "99 b")]), "ow.. o o o");
 }
 
@@ -89,4 +88,14 @@ fn moments_that_leave_the_blanks_out() {
 fn moments_that_can_be_taken_apart_along_a_score() {
     let offer = pay(choice("Mood", "a b c", &[1, 2, 3]), &["mean Pay by Mood", "moments Pay Mood"]);
     assert_eq!(outline(offer, &[(9, "1 a"), (1, "99 b"), (2, "5 c")]), "oww w");
+}
+
+#[test]
+fn and_along_a_number_whose_bins_each_hold_one_value() {
+    let people = [(9, "1 10"), (1, "99 20"), (2, "5 30")];
+    let outline = |step| {
+        let mood = number("Mood", [10, 40, step], &[20, 30]);
+        outline(pay(mood, &["mean Pay by Mood", "moments Pay Mood"]), &people)
+    };
+    assert_eq!([outline(10), outline(1)], ["oww w", "oww o"]);
 }
