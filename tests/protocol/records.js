@@ -21,6 +21,13 @@ export function simulateTable(table, [service, ...options]) {
   return readFileSync(record);
 }
 
+/** What the product's own verifier says of a record, whether or not it holds. */
+export function reportOn(record) {
+  const run = spawnSync(BINARY, ["verify", written("judged.tpdm", record), "--json"], { encoding: "utf8" });
+  expect([0, 1], run.error?.message ?? run.stderr).toContain(run.status);
+  return JSON.parse(run.stdout);
+}
+
 /** A record's market, case, plan and replies, as views of its bytes. */
 export function dissect(record) {
   return whole(record, (input) => {

@@ -1,6 +1,7 @@
 // Holds the section "Surveys" of docs/protocol.md to the product, as verifier.spec.js does the rest.
 import { expect, test } from "@playwright/test";
-import { dissect, simulateTable, written } from "./records.js";
+import { dissect } from "./records.js";
+import { simulateSurvey } from "./surveys.js";
 import { SCALE } from "./verifier/attributes.js";
 import { verifyExcerpt } from "./verifier/board.js";
 import { Kind, many, message, whole } from "./verifier/bytes.js";
@@ -8,37 +9,10 @@ import { verifyRecord } from "./verifier/record.js";
 import { verifyRound, verifySeal } from "./verifier/round.js";
 import { compileSurvey } from "./verifier/survey.js";
 
-const QUESTIONS = {
-  Team: 'kind = "choice", options = ["Red", "Blue"]',
-  Site: 'kind = "choice", options = ["North", "South", "West"]',
-  Shift: 'kind = "choice", options = ["Day", "Night"], optional = true',
-  Rank: 'kind = "choice", options = ["C", "B", "A"], scores = [1, 2, 3]',
-  Mood: 'kind = "choice", options = ["Fair", "Low", "High"], scores = [0.5, -1, 3.5], optional = true',
-  Same: 'kind = "choice", options = ["This", "That"], scores = [2.5, 2.5]',
-  Pay: 'kind = "number", min = 0, max = 7',
-  Car: 'kind = "number", min = 10, max = 15, step = 5',
-  Age: 'kind = "number", min = 0, max = 5, optional = true',
-  Heat: 'kind = "number", unit = "°C", min = -2, max = 1.5, step = 0.5, bins = [-1, 0.25]',
-  Kids: 'kind = "number", min = 0, max = 3, bins = [1], optional = true',
-  Pets: 'kind = "multiple", options = ["Cat", "Dog", "Fish"], most = 2, optional = true',
-  Days: 'kind = "multiple", options = ["Sat", "Sun"], text = "Which do you work?\\nTick any."',
-};
-
-/** `table` has a word for each line. Its first names the questions, and groups of 1 or 2 are small. */
-function simulate({ table, results, allowOverlap = false }, ...options) {
-  const lines = table.trim().split(/\s+/);
-  const questions = lines[0].split(",").map((name) => `{ name = "${name}", ${QUESTIONS[name]} }`);
-  const round = written(
-    "round.toml",
-    `title = "Survey"
-    service = "survey"
-    closes = "1d"
-    least_group = 3
-    allow_overlap = ${allowOverlap}
-    questions = [${questions}]
-    results = [${results.map((result) => `{ ${result} }`)}]`,
-  );
-  return simulateTable(`${lines.join("\n")}\n`, ["survey", "--round", round, ...options]);
+/** Groups of 1 or 2 are small. */
+function simulate({ allowOverlap = false, ...survey }, ...options) {
+  const keys = ["least_group = 3", `allow_overlap = ${allowOverlap}`];
+  return simulateSurvey({ ...survey, keys }, ...options);
 }
 
 const open = (by, size, figures) => ({ by, size, withheld: false, ...figures });
@@ -188,6 +162,20 @@ const WITHHOLDING = {
   "opens those moments if overlap is allowed": [
     { ...THREE_RANKS, allowOverlap: true },
     [[false, true, true], [false], [false]],
+  ],
+  "withholds moments that could be taken apart along a bin of one value": [
+    {
+      table: "Pay,Trips 1,3 2,4 3,5 4,1 5,2 7,0",
+      results: ['mean = "Pay", by = ["Trips"]', 'moments = ["Pay", "Trips"]'],
+    },
+    [[true, true, false], [true]],
+  ],
+  "opens such moments if every bin has several values": [
+    {
+      table: "Pay,Heat 1,0.5 2,1 3,1.5 4,-1 5,0 7,-2",
+      results: ['mean = "Pay", by = ["Heat"]', 'moments = ["Pay", "Heat"]'],
+    },
+    [[true, true, false], [false]],
   ],
   "opens moments if the only small group left one of their questions blank": [
     {

@@ -12,6 +12,7 @@ export const Type = {
   seal: 5,
   query: 6,
   verdict: 7,
+  noise: 7,
   blacklist: 8,
   opening: 9,
 };

@@ -20,6 +20,8 @@ export const Kind = {
   blindOutcome: 36,
   summary: 38,
   tabulation: 41,
+  noiseRow: 42,
+  noisyTabulation: 45,
 };
 
 const versionOf = (kind) => (kind <= 28 ? 1 : 2);

@@ -7,19 +7,24 @@ import { Kind, many, versionedMessage } from "./bytes.js";
 import { check, under } from "./check.js";
 import { verifyAddition, verifyFit } from "./fitting.js";
 import { verifyOutcome } from "./matching.js";
+import { verifyNoisyTabulation } from "./noisy-tabulation.js";
 import { verifyQuery } from "./query.js";
 import { verifyRound, verifySeal } from "./round.js";
 import { verifyBlockSteps, verifyRowSteps } from "./steps.js";
 import { verifyTabulation } from "./tabulation.js";
 import { Disclosure } from "./terms.js";
 
+function verifyStatistics(round, outcome) {
+  if (!round.survey) return verifyFit(round, outcome);
+  return (round.survey.noisy ? verifyNoisyTabulation : verifyTabulation)(round, outcome);
+}
+
 function verifyCase(input) {
   const market = many(2, input.hash);
   const [roundBytes, seal, queryBytes, outcome] = many(4, input.blob);
   const unsealed = under("round", () => verifyRound(market, roundBytes));
   const round = under("seal", () => verifySeal(unsealed, seal));
-  if (queryBytes.length === 0)
-    return { round, fit: (round.survey ? verifyTabulation : verifyFit)(round, outcome) };
+  if (queryBytes.length === 0) return { round, fit: verifyStatistics(round, outcome) };
   const blind = round.disclosure === Disclosure.blind;
   const query = under("query", () => (blind ? verifyBlindQuery : verifyQuery)(round, queryBytes));
   return { round, outcome: (blind ? verifyBlindOutcome : verifyOutcome)(round, query, outcome) };

@@ -7,9 +7,10 @@ import { bothSigned } from "./signatures.js";
 import { readTerms } from "./terms.js";
 import { Transcript } from "./transcript.js";
 
-function readKeys(input, slots) {
-  const X = many(slots, () => G1.readKey(input));
-  return { X, Y: G2.readKey(input), proofs: many(slots + 1, () => readLinear(input, 1)) };
+function readKeys(input, { slots, survey }) {
+  const [X, Y] = [slots.map(() => G1.readKey(input)), G2.readKey(input)];
+  const proofs = many(slots.length + 1, () => readLinear(input, 1));
+  return { X, Y, proofs, coinHash: survey?.noisy ? input.hash() : null };
 }
 
 function possesses({ X, Y, proofs }, context) {
@@ -24,7 +25,7 @@ export function verifyRound(market, bytes) {
   return versionedMessage(Kind.round, bytes, (input) => {
     const terms = readTerms(input);
     const start = input.at;
-    const holders = many(2, () => readKeys(input, terms.slots.length));
+    const holders = many(2, () => readKeys(input, terms));
     const context = { market: join(market), terms: terms.bytes };
     const id = new Transcript("round", join(), { ...context, keys: input.since(start) }).hash("id");
     const signatures = many(2, input.sig);
@@ -48,8 +49,9 @@ export function verifySeal(round, bytes) {
   return message(Kind.seal, bytes, (input) => {
     const [m, root] = [input.u32(), input.hash()];
     const sealSignatures = many(2, input.sig);
-    check("seal", bothSigned(round.market, "seal", join(round.id, u32(m), root), sealSignatures));
+    const sealed = join(round.id, u32(m), root);
+    check("seal", bothSigned(round.market, "seal", sealed, sealSignatures));
     check("seal", round.least <= m && m <= round.most);
-    return { ...round, m, root, sealSignatures };
+    return { ...round, m, root, sealed, sealSignatures };
   });
 }

@@ -15,13 +15,17 @@ function heading({ by }, { key, size, withheld }) {
 }
 
 function quartiles(counts, size) {
-  const running = counts.map((_, k) => total(counts.slice(0, k + 1)));
+  // Noisy counts may never reach a share of the size. The product then gives the last bin.
+  const running = counts.map((_, k) => (k === counts.length - 1 ? size : total(counts.slice(0, k + 1))));
   return [1n, 2n, 3n].map((quarters) => running.findIndex((count) => 4n * count >= quarters * size));
 }
 
-function countsOf(question, group, totals) {
-  const counts = isShown(group) ? group.sumSlots.map((slot) => totals[slot]) : null;
-  const binned = question.kind === "number" ? { quartiles: counts && quartiles(counts, group.size) } : {};
+function countsOf(question, group, totals, noisy) {
+  const shown = isShown(group);
+  // With noise, a size of 0 or less does not say that the group is empty.
+  const counts = shown || noisy ? group.sumSlots.map((slot) => totals[slot]) : null;
+  const binned =
+    question.kind === "number" ? { quartiles: shown ? quartiles(counts, group.size) : null } : {};
   return { counts: counts && counts.map(Number), ...binned };
 }
 
@@ -40,8 +44,8 @@ function momentsOf({ variables }, group, totals) {
   };
 }
 
-/** `result` is one of those of `withhold`. */
-export function describe(result, totals) {
+/** `result` has each group's `size`, and whether it is `withheld`. */
+export function describe(result, totals, { noisy = false } = {}) {
   const { kind, questions, variables, groups } = result;
   if (kind === "moments") {
     const [{ size, withheld }] = groups;
@@ -50,7 +54,7 @@ export function describe(result, totals) {
   }
   const [question] = questions;
   const figures = (group) => {
-    if (kind === "counts") return countsOf(question, group, totals);
+    if (kind === "counts") return countsOf(question, group, totals, noisy);
     const { mean, covariance } = momentsOf(result, group, totals);
     return { mean: mean && mean[0], variance: covariance && covariance[0][0] };
   };

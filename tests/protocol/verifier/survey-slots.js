@@ -1,6 +1,7 @@
 // "Slots": each result's variables and groups, and the slots and helpers that they take.
 import { SCALE } from "./attributes.js";
 import { ONE, linear, minus, product, valueAt, weighted } from "./forms.js";
+import { total } from "./groups.js";
 import { smallest } from "./survey-values.js";
 
 const BIT = { low: 0n, high: 1n };
@@ -46,10 +47,11 @@ function* groupsOf([question, ...rest]) {
     for (const others of groupsOf(rest)) yield [mark, ...others];
 }
 
-function compileGroup({ questions, by, variables, partners }, key, { times, slot }) {
+function compileGroup({ questions, by, variables, partners, sizeIsSum }, key, { times, slot }) {
   const marks = by.map(({ marks, a }, at) => (key[at] === null ? minus(ONE, a) : marks[key[at]]));
   const g = [...marks, ...questions.map(({ a }) => a)].reduce(times, ONE);
-  const sizeSlot = g === ONE ? null : slot(linear(g), BIT);
+  const everyone = g === ONE;
+  const sizeSlot = everyone || sizeIsSum ? null : slot(linear(g), BIT);
   const sumSlots = variables.map((variable) => slot(product(g, variable.x), variable));
   const pairs = partners.flatMap((ks, j) => {
     if (ks.length === 0) return [];
@@ -59,11 +61,17 @@ function compileGroup({ questions, by, variables, partners }, key, { times, slot
       return { j, k, slot: slot(product(y, variables[k].x), bounds) };
     });
   });
-  return { key, sizeSlot, sumSlots, pairs };
+  return { key, everyone, sizeSlot, sumSlots, pairs };
+}
+
+/** `totals` has the sums that are known, by slot. */
+export function sizeOf({ m }, { everyone, sizeSlot, sumSlots }, totals) {
+  if (everyone) return BigInt(m);
+  return sizeSlot === null ? total(sumSlots.map((slot) => totals[slot])) : totals[sizeSlot];
 }
 
 /** `declared` has the results with their compiled questions, and `values` is how many values there are. */
-export function compileSlots(declared, values) {
+export function compileSlots(declared, values, noisy) {
   const [slots, bounds, helperConstraints] = [[], [], []];
   const times = (p, r) => {
     if (p === ONE || r === ONE) return p === ONE ? r : p;
@@ -79,7 +87,8 @@ export function compileSlots(declared, values) {
   };
   const results = declared.map((each) => {
     const variables = each.questions.flatMap((question) => variablesOf(each.kind, question));
-    const result = { ...each, variables, partners: partnersOf(each.kind, variables) };
+    const sizeIsSum = noisy && each.kind === "counts" && each.questions[0].kind !== "multiple";
+    const result = { ...each, variables, partners: partnersOf(each.kind, variables), sizeIsSum };
     const groups = Array.from(groupsOf(each.by), (key) => compileGroup(result, key, { times, slot }));
     return { ...result, groups };
   });

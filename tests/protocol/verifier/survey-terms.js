@@ -1,5 +1,6 @@
 // "Surveys": the fields of a `survey`, as they were written.
 import { readAttribute } from "./attributes.js";
+import { many } from "./bytes.js";
 
 const QUESTIONS = { 1: "number", 2: "choice", 3: "multiple" };
 const RESULTS = { 1: "counts", 2: "mean", 3: "moments" };
@@ -24,8 +25,14 @@ function readResult(input) {
   return { kind: readKind(input, RESULTS), questions: readTexts(input), by: readTexts(input) };
 }
 
+function readProtection(input) {
+  const type = input.u8();
+  if (type === 1) return { leastGroup: input.u32(), allowOverlap: input.flag() === 1 };
+  if (type === 2) return { sigmas: many(input.u32(), input.u64) };
+  throw new Error("a survey neither withholds nor adds noise");
+}
+
 export function readSurvey(input) {
   const [questions, results] = [readQuestion, readResult].map((read) => input.list(() => read(input)));
-  if (input.u8() !== 1) throw new Error("the byte after a survey's results is not 1");
-  return { questions, results, leastGroup: input.u32(), allowOverlap: input.flag() === 1 };
+  return { questions, results, ...readProtection(input) };
 }

@@ -1,6 +1,7 @@
-// "Surveys": compiles a survey, and refuses one that breaks a rule of that section.
+// "Surveys": compiles a survey, and refuses one that breaks a rule of that section or of "Noise".
+import { epsilonOf } from "./epsilon.js";
 import { compileSlots } from "./survey-slots.js";
-import { binsOf, compileValues } from "./survey-values.js";
+import { binsOf, compileValues, largest } from "./survey-values.js";
 import { bitCount } from "./value-proof.js";
 import { groupingOf, shareQuestion } from "./withholding.js";
 
@@ -62,12 +63,32 @@ function overlap(first, second) {
   return shareQuestion(first, second) && ours.length > 0 && theirs.length > 0 && !same;
 }
 
+function withholdingTerms({ leastGroup, allowOverlap }, { results }) {
+  demand(leastGroup >= 3, "the least group is below 3");
+  demand(
+    allowOverlap || !results.some((first) => results.some((second) => overlap(first, second))),
+    "two results overlap",
+  );
+  return { leastGroup: BigInt(leastGroup), allowOverlap };
+}
+
+function noiseTerms({ sigmas }, { results, bounds }, most) {
+  demand(sigmas.length === bounds.length, "scales and slots differ in number");
+  demand(!sigmas.includes(0n), "a slot has no noise");
+  demand(
+    bounds.every(({ low, high }, s) => BigInt(most) * largest([1n, high - low]) + 32n * sigmas[s] <= WIDEST),
+    "a sum with its noise is too wide",
+  );
+  const epsilon = epsilonOf(results, sigmas);
+  demand(epsilon <= 8, "epsilon is above 8");
+  return { sigmas, epsilon };
+}
+
 /** `most` is the round's limit on contributors. Returns the fields that a survey adds to the terms. */
 export function compileSurvey(written, most) {
-  const { leastGroup, allowOverlap } = written;
+  const noisy = "sigmas" in written;
   demand(written.questions.length > 0 && written.results.length > 0, "a survey lacks a question or a result");
   demand(areNames(written.questions.map(({ name }) => name)), "a name is unfit or repeated");
-  demand(leastGroup >= 3, "the least group is below 3");
   written.questions.forEach(checkQuestion);
 
   const { ranges, questions, constraints } = compileValues(written.questions);
@@ -76,18 +97,15 @@ export function compileSurvey(written, most) {
     "a range is too wide",
   );
   const declared = written.results.map((result) => resolve(result, questions));
-  const { results, slots, bounds, helperConstraints } = compileSlots(declared, ranges.length);
+  const { results, slots, bounds, helperConstraints } = compileSlots(declared, ranges.length, noisy);
   const helpers = helperConstraints.length;
   demand(bitCount(ranges) + helpers <= 4096, "a survey has too many bits and helpers");
   demand(
     bounds.every(({ low, high }) => BigInt(most) * (high - low) <= WIDEST),
     "a sum is too wide",
   );
-  demand(
-    allowOverlap || !results.some((first) => results.some((second) => overlap(first, second))),
-    "two results overlap",
-  );
 
-  const survey = { results, bounds, leastGroup: BigInt(leastGroup), allowOverlap };
+  const protection = (noisy ? noiseTerms : withholdingTerms)(written, { results, bounds }, most);
+  const survey = { results, bounds, noisy, ...protection };
   return { ranges, slots, helpers, constraints: [...constraints, ...helperConstraints], survey };
 }

@@ -1,5 +1,7 @@
 // "Withholding": which slots each step opens. `totals` has the sums that are known, by slot.
 import { total } from "./groups.js";
+import { sizeOf } from "./survey-slots.js";
+import { binsOf } from "./survey-values.js";
 
 const isFew = ({ survey }, number) => 1n <= number && number < survey.leastGroup;
 const flagsOf = ({ variables }, question) =>
@@ -28,7 +30,7 @@ export function sizeSlots({ survey }) {
 }
 
 function measure(round, result, group, totals) {
-  const size = group.sizeSlot === null ? BigInt(round.m) : totals[group.sizeSlot];
+  const size = sizeOf(round, group, totals);
   const parts = flagSlots(result, group).flatMap((slots) => {
     const sums = slots.map((slot) => totals[slot]);
     return [...sums, size - total(sums)];
@@ -46,7 +48,10 @@ function leavesFew(round, result, other) {
 function comesApart(result, other) {
   const own = (question) => result.questions.includes(question);
   const divides = (question) =>
-    own(question) && (question.kind === "choice" || groupingOf(result).includes(question));
+    own(question) &&
+    (question.kind === "choice" ||
+      binsOf(question).some(({ low, high }) => low === high) ||
+      groupingOf(result).includes(question));
   // Someone who left a question of the moments blank is not in them.
   const within = ({ key }) => !other.by.some((question, at) => key[at] === null && own(question));
   return (
