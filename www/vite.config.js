@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { defineConfig } from "vite";
 
-const PAGES = ["index", "contribute", "buy", "account", "board", "verify"];
+const PAGES = ["index", "contribute", "buy", "account", "board", "verify", "console"];
 const here = (name) => join(import.meta.dirname, name);
 
 /** Each page is a title followed by its content, and is set into `layout.html`. */
@@ -13,10 +13,13 @@ const layout = {
     handler(page, { filename }) {
       const [, title, content] = /^(<title>.*<\/title>)([^]*)$/.exec(page);
       const ownLink = `<a href="${basename(filename)}"`;
+      // A page may bring its own navigation.
+      const [nav = "", rest = content] = /^\s*(<nav[^]*<\/nav>)([^]*)$/.exec(content)?.slice(1) ?? [];
       return readFileSync(here("layout.html"), "utf8")
+        .replace(/<nav[^]*<\/nav>/, (usual) => nav || usual)
         .replace(ownLink, `${ownLink} aria-current="page"`)
         .replace("<!-- title -->", () => title)
-        .replace("<!-- content -->", () => content);
+        .replace("<!-- content -->", () => rest);
     },
   },
 };

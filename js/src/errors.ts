@@ -13,6 +13,7 @@ export type ErrorCode =
   | "invalid_argument"
   | "invalid_invitation"
   | "invalid_terms"
+  | "invalid_voucher"
   | "load_failed"
   | "malformed"
   | "name_taken"
@@ -37,6 +38,9 @@ export type ErrorCode =
   | "unavailable"
   | "unsupported_version"
   | "verification_failed"
+  | "voucher_required"
+  | "voucher_used"
+  | "withdrawn"
   | "wrong_password"
   | "wrong_value_count";
 

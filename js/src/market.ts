@@ -1,11 +1,12 @@
 import * as check from "./arguments.js";
-import { type Bytes, fromHex } from "./bytes.js";
+import type { Bytes } from "./bytes.js";
 import { Engine } from "./engine.js";
-import { TpdmError } from "./errors.js";
+import { TpdmError, hasCode } from "./errors.js";
 import { type Context, run } from "./host.js";
-import type { Indexed } from "./operations.js";
+import type { Holder, Indexed } from "./operations.js";
 import { fetchMarketFile, pinnedKeys } from "./pinning.js";
 import { toResult } from "./result.js";
+import { auditing, calling, inRound, json, message, numbered, parsed, purchased } from "./shapes.js";
 import { Storage, usualStore } from "./storage.js";
 import type * as T from "./types.js";
 
@@ -15,17 +16,27 @@ export interface InRound extends T.CallOptions {
   round: T.RoundRef;
 }
 
-export interface Contribution extends InRound {
+interface Contributing extends InRound {
+  /** In a survey or a blind round: take the place of the earlier contribution, which counts until this one does. */
+  replace?: boolean;
+}
+
+export interface Buying extends InRound {
+  /** One of the provider's codes, in a round that takes them. The same order again needs none. */
+  voucher?: string;
+}
+
+export interface Contribution extends Contributing {
   /** One per attribute. They never leave this device unencrypted. */
   values: readonly T.Value[];
 }
 
-export interface Answering extends InRound {
+export interface Answering extends Contributing {
   /** By question name; an optional one may be left out. They never leave this device unencrypted. */
   answers: Readonly<Record<string, T.Answer>>;
 }
 
-export interface Query extends InRound {
+export interface Query extends Buying {
   /** One value per attribute. */
   profile: readonly T.Value[];
   /** A row matches when its Euclidean distance from the profile is below this. */
@@ -37,70 +48,19 @@ export interface Login extends T.CallOptions {
   password: string;
 }
 
-type IndexedAccount = Omit<T.Account, "contributions" | "introductions"> & {
-  contributions: Indexed<T.Account["contributions"][number]>[];
-  introductions: Indexed<T.Introduction>[];
-};
+type Lists = "contributions" | "introductions" | "withdrawals" | "replies";
+
+/** A center of the first release has only the first two lists. */
+type IndexedAccount = Omit<T.Account, Lists | "paid" | "spending"> &
+  Partial<Pick<T.Account, "paid" | "spending">> & { [List in Lists]?: Indexed<T.Account[List][number]>[] };
+
+function voucherOf({ voucher }: Buying): string | undefined {
+  return voucher === undefined ? undefined : check.text("voucher", voucher).trim() || undefined;
+}
 
 const USUAL_PATIENCE = 30_000;
 /** Enough to catch a cheat on 1% of the rows 99 times in 100. */
 const USUAL_SAMPLE = 475;
-
-function numbered<I extends { index: number }>({ index, ...rest }: I): Omit<I, "index"> & { row: number } {
-  return { ...rest, row: index + 1 };
-}
-
-function json(value: object): Bytes {
-  return new TextEncoder().encode(JSON.stringify(value));
-}
-
-function parsed(reply: Bytes): object {
-  try {
-    const value: unknown = JSON.parse(new TextDecoder().decode(reply));
-    if (typeof value === "object" && value !== null) return value;
-  } catch {
-    // It is refused below, like any other answer that is no object.
-  }
-  throw new TpdmError("malformed", "the center's answer is not JSON");
-}
-
-/** Only what belongs to a call: the same object may hold anything else of the user's. */
-function calling(options: T.CallOptions): T.CallOptions {
-  const { signal, onProgress } = check.options(options);
-  return { signal, onProgress };
-}
-
-function inRound(options: InRound): [round: string, token: string] {
-  const token = check.token(check.options(options).token);
-  return [check.roundId(options.round), token];
-}
-
-function message(value: T.Submission | T.Receipt): [round: string, bytes: Bytes] {
-  const { round, bytes } = Object(value) as Partial<T.Submission>;
-  return [check.roundId(round), fromHex(check.hex("bytes", bytes))];
-}
-
-function purchased(value: T.Purchase): T.Purchase {
-  const { round, query, ticket, secret, verdict } = Object(value) as Partial<T.Purchase>;
-  return {
-    round: check.roundId(round),
-    query: query
-      ? {
-          id: check.hex("query.id", query.id, 32),
-          bytes: check.hex("query.bytes", query.bytes),
-          ...(query.profile !== undefined && { profile: check.hex("query.profile", query.profile) }),
-        }
-      : null,
-    ticket: check.hex("ticket", ticket),
-    secret: check.hex("secret", secret, 32),
-    ...(verdict !== undefined && { verdict: check.hex("verdict", verdict, 32) }),
-  };
-}
-
-function auditing(options: T.AuditOptions): T.AuditOptions {
-  if (check.options(options).sample !== undefined) check.integer("sample", options.sample, 1);
-  return options;
-}
 
 /** One market, with both holders' keys pinned. Every method may be called again after it fails. */
 export class Market {
@@ -141,6 +101,25 @@ export class Market {
     this.#context.engine.stop();
   }
 
+  /** A call that may be repeated, to the center unless another holder is named. */
+  async #call(
+    options: T.CallOptions,
+    path: string,
+    more: { body?: object; token?: string; holder?: Holder } = {},
+  ): Promise<Bytes> {
+    const { body, token, holder } = more;
+    return run(
+      this.#context,
+      calling(options),
+      "call",
+      path,
+      body && json(body),
+      token,
+      true,
+      holder === "provider",
+    );
+  }
+
   // Accounts. Passwords go to the center alone.
 
   async #startSession(path: string, login: Login & { invitation?: string }): Promise<string> {
@@ -179,20 +158,25 @@ export class Market {
 
   /** The account's contributions, credits and introductions. */
   async account(token: string, options: T.CallOptions = {}): Promise<T.Account> {
-    const reply = await run(
-      this.#context,
-      calling(options),
-      "call",
-      "/v1/account",
-      undefined,
-      check.token(token),
-      true,
-    );
-    const account = parsed(reply) as IndexedAccount;
+    const account = parsed(
+      await this.#call(options, "/v1/account", { token: check.token(token) }),
+    ) as IndexedAccount;
+    const {
+      contributions = [],
+      introductions = [],
+      withdrawals = [],
+      replies = [],
+      paid = 0,
+      spending = [],
+    } = account;
     return {
       ...account,
-      contributions: account.contributions.map(numbered),
-      introductions: account.introductions.map(numbered),
+      contributions: contributions.map(numbered),
+      introductions: introductions.map(numbered),
+      withdrawals: withdrawals.map(numbered),
+      replies: replies.map(numbered),
+      paid,
+      spending,
     };
   }
 
@@ -200,16 +184,7 @@ export class Market {
 
   /** Every round, the newest first. */
   async rounds(options: T.CallOptions = {}): Promise<T.RoundStatus[]> {
-    const reply = await run(
-      this.#context,
-      calling(options),
-      "call",
-      "/v1/rounds?version=2",
-      undefined,
-      undefined,
-      true,
-    );
-    return parsed(reply) as T.RoundStatus[];
+    return parsed(await this.#call(options, "/v1/rounds?version=2")) as T.RoundStatus[];
   }
 
   /** A round's terms, checked against both pinned keys. */
@@ -253,7 +228,8 @@ export class Market {
   /** Makes and stores the account's one submission to a round. If there is one already, it returns that. */
   async sign(contribution: Contribution | Answering): Promise<T.Submission & T.Signing> {
     const who = inRound(contribution);
-    const { values, answers } = contribution as Partial<Contribution & Answering>;
+    const { values, answers, replace = false } = contribution as Partial<Contribution & Answering>;
+    check.demand(typeof replace === "boolean", "`replace` must be true or false");
     check.demand(
       Array.isArray(values) || answers !== undefined,
       "give `values`, an array with one value per attribute, or `answers` by question name",
@@ -261,7 +237,7 @@ export class Market {
     const given = values
       ? ([check.numbers("values", values)] as [string[], undefined?])
       : check.answers(answers);
-    return run(this.#context, calling(contribution), "sign", ...who, given[0], given[1]);
+    return run(this.#context, calling(contribution), "sign", ...who, given[0], given[1], replace);
   }
 
   /** The submission that `sign` has stored for this account and round, if any. */
@@ -294,6 +270,38 @@ export class Market {
     await run(this.#context, calling(options), "verifySealed", ...message(receipt));
   }
 
+  /** Takes the account's contribution out of an open survey or blind round, and has the provider confirm that. */
+  async withdraw(options: InRound): Promise<T.Withdrawal> {
+    const [round, token] = inRound(options);
+    const { digest } = parsed(
+      await this.#call(options, `/v1/rounds/${round}/withdrawals`, { body: {}, token }),
+    ) as T.Withdrawal;
+    const confirmed = await this.withdrawal({ round, digest }, options);
+    if (!confirmed)
+      throw new TpdmError(
+        "verification_failed",
+        "the center calls it withdrawn, and has not told the provider",
+      );
+    return confirmed;
+  }
+
+  /** A contribution's withdrawal, if it has one. The provider is asked, so that the center cannot hide one. */
+  async withdrawal(
+    contribution: { round: T.RoundRef; digest: string },
+    options: T.CallOptions = {},
+  ): Promise<T.Withdrawal | undefined> {
+    const { round, digest } = Object(contribution) as Partial<typeof contribution>;
+    const path = `/v1/rounds/${check.roundId(round)}/withdrawals/${check.hex("digest", digest, 32)}`;
+    try {
+      return numbered(
+        parsed(await this.#call(options, path, { holder: "provider" })) as Indexed<T.Withdrawal>,
+      );
+    } catch (thrown) {
+      if (hasCode(thrown, "not_found")) return undefined;
+      throw thrown;
+    }
+  }
+
   // Buying.
 
   /** Finds the rows near a profile, and audits the answer: `orderMatches`, then `audit`. */
@@ -303,7 +311,7 @@ export class Market {
   }
 
   /** Buys a round's statistics or a survey's results, and audits them: `orderFit`, then `audit`. */
-  async fit(options: InRound & T.AuditOptions): Promise<T.Audited<T.Fit>> {
+  async fit(options: Buying & T.AuditOptions): Promise<T.Audited<T.Fit>> {
     auditing(options);
     return (await this.audit(await this.orderFit(options), options)) as T.Audited<T.Fit>;
   }
@@ -315,12 +323,12 @@ export class Market {
       check.numbers("profile", query.profile),
       check.number("threshold", query.threshold),
     ] as const;
-    return run(this.#context, calling(query), "order", ...who, ...wanted);
+    return run(this.#context, calling(query), "order", ...who, voucherOf(query), ...wanted);
   }
 
   /** Gets a ticket for a round's fit. */
-  async orderFit(options: InRound): Promise<T.Purchase> {
-    return run(this.#context, calling(options), "order", ...inRound(options), []);
+  async orderFit(options: Buying): Promise<T.Purchase> {
+    return run(this.#context, calling(options), "order", ...inRound(options), voucherOf(options), []);
   }
 
   /** Has a purchase answered, which is charged the first time only, and audits the answer. */
@@ -362,8 +370,7 @@ export class Market {
     options: T.CallOptions = {},
   ): Promise<void> {
     const query = check.hex("query", (Object(introduction) as { query?: unknown }).query, 32);
-    const body = json({ reply: text === null ? null : check.text("text", text) });
-    const path = `/v1/account/introductions/${query}`;
-    await run(this.#context, calling(options), "call", path, body, check.token(token), true);
+    const body = { reply: text === null ? null : check.text("text", text) };
+    await this.#call(options, `/v1/account/introductions/${query}`, { body, token: check.token(token) });
   }
 }

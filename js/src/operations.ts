@@ -14,7 +14,13 @@ export type Outside = (name: string, ...values: unknown[]) => Promise<unknown>;
 
 /** The methods of the module's `Client`, and what they resolve to. */
 export interface Methods {
-  call(path: string, body: Bytes | undefined, token: string | undefined, idempotent: boolean): Bytes;
+  call(
+    path: string,
+    body: Bytes | undefined,
+    token: string | undefined,
+    idempotent: boolean,
+    toProvider?: boolean,
+  ): Bytes;
   terms(round: string): Omit<Round, "id">;
   preview(round: string, attribute: number, typed: string): string;
   board(from: number, to: number): [size: number, root: string];
@@ -22,13 +28,20 @@ export interface Methods {
     round: string,
     token: string,
     values: (string | string[] | null)[],
-    names?: string[],
+    names: string[] | undefined,
+    replace: boolean,
   ): Submission & Signing;
   submission(round: string, token: string): Submission | undefined;
   deliver(round: string, submission: Bytes, appeal: boolean): Indexed<Receipt>;
   receipt(round: string, digest: string): Indexed<Receipt>;
   verifySealed(round: string, receipt: Bytes): undefined;
-  order(round: string, token: string, profile: string[], threshold?: string): Purchase;
+  order(
+    round: string,
+    token: string,
+    voucher: string | undefined,
+    profile: string[],
+    threshold?: string,
+  ): Purchase;
   audit(purchase: Purchase, sample: number, recorded: boolean): [Report, Blob | undefined];
   introduce(purchase: Purchase, index: number, message?: string): Bytes;
 }

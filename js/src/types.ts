@@ -1,10 +1,18 @@
 // The package's data. All of it but a record's Blob survives JSON.stringify and postMessage.
 
+/** Who runs a holder, as its card says. */
+export interface Organisation {
+  name?: string;
+  contact?: string;
+  /** A privacy notice, or its address. */
+  privacy?: string;
+}
+
 /** Where both holders are, and the keys that are pinned for them. */
 export interface MarketFile {
   version: 1;
-  center: { url: string; key: string };
-  provider: { url: string; key: string };
+  center: { url: string; key: string } & Organisation;
+  provider: { url: string; key: string } & Organisation;
 }
 
 /** Where signed submissions, paid queries and the last checkpoint are kept. `localStorage` fits. */
@@ -71,9 +79,12 @@ export interface RoundStatus {
   title: string;
   service: Service;
   phase: "open" | "closed" | "aborted" | "sealed";
+  /** Those whose contributions count. */
   contributors: number;
+  withdrawn?: number;
   /** The queries charged so far. */
   queries: number;
+  /** Later than in its terms, if the round was extended. */
   closesAt: number;
   /** Whether its keys are gone, so that nothing more can be bought or audited. */
   erased: boolean;
@@ -123,6 +134,9 @@ export interface Round {
   tracingDepth: number;
   reward: number;
   budget: { total: number; perConsumer: number };
+  /** Both are there only if each purchase takes a voucher. */
+  buyers?: "vouchers";
+  price?: string;
 }
 
 /** A round's id, or anything that has it. */
@@ -142,8 +156,24 @@ export interface Account {
   name: string;
   revoked: boolean;
   credits: number;
+  /** Those of its credits that have been paid out. */
+  paid: number;
+  /** Those that count. */
   contributions: { round: string; row: number; digest: string; credits: number }[];
+  withdrawals: Withdrawal[];
   introductions: Introduction[];
+  /** Those of its own introductions, as a buyer, that were answered or declined. */
+  replies: Introduction[];
+  /** The queries that it has been charged. */
+  spending: { round: string; queries: number }[];
+}
+
+/** A contribution that counts no longer. The `cause` is the center's word. */
+export interface Withdrawal {
+  round: string;
+  row: number;
+  digest: string;
+  cause: "asked" | "replaced" | "operator";
 }
 
 /** A signed, encrypted contribution. It holds no secret. */
@@ -327,6 +357,8 @@ export type BoardEvent =
   | { type: "seal"; count: number; root: string }
   | { type: "query"; query: string; serial: string; tag: string }
   | { type: "verdict"; query: string; results: string; answer: string }
+  | { type: "withdrawal"; row: number; cause: Withdrawal["cause"] }
+  | { type: "extension"; from: number; to: number }
   | { type: "noise"; center: string; provider: string }
   | { type: "blacklist"; pseudonym: string; digest: string; signature: string; attributable: boolean }
   | { type: "opening"; pseudonym: string; revoked: boolean; reason: string };

@@ -3,7 +3,7 @@ import { flipped } from "./support/forgery.js";
 import { DIAGONAL, RATINGS } from "./support/operator.js";
 import { expectUsable } from "./support/usable.js";
 
-const NOT_SIGNED_HERE = "This browser did not sign this contribution";
+const NOT_SIGNED_HERE = "You have already answered, on another device";
 
 test("she sees her receipt, the seal over it and her credits", async ({
   visitor,
@@ -19,7 +19,7 @@ test("she sees her receipt, the seal over it and her credits", async ({
   await visitor.contribute([1, 2, 3]);
   await visitor.goTo("account");
   await visitor.sees("Receipt verified: row 11");
-  await visitor.sees("Not sealed yet");
+  await visitor.sees("Not counted yet");
   const figures = page.locator(".figures dd");
   await expect(figures).toHaveText([login.name, "0", "1"]);
 
@@ -32,7 +32,7 @@ test("she sees her receipt, the seal over it and her credits", async ({
   await page.reload();
   await expect(visitor.alert).toContainText("did not pass your browser's checks");
   await visitor.press("Try again");
-  await visitor.sees("Verified under the round's seal");
+  await visitor.sees("Verified on the round's final list");
   await expect(figures).toHaveText([login.name, "3", "1"]);
   await expect(page.getByText(NOT_SIGNED_HERE)).toHaveCount(0);
 
@@ -79,6 +79,9 @@ test("introductions are answered or declined, and markup in anyone's text stays 
     await buyer.sees("No reply yet");
   }
 
+  await visitor.goTo("index");
+  await visitor.sees("You have 2 new messages");
+  await expectUsable(page, "news");
   await visitor.goTo("account");
   await showsAsText(visitor, "name", "title", "letter 1", "letter 2");
   const letter = (number) => page.getByRole("listitem").filter({ hasText: `letter ${number}` });
@@ -94,6 +97,7 @@ test("introductions are answered or declined, and markup in anyone's text stays 
   await expect(buyer.page.locator("main")).not.toContainText(markup("name"));
   await expectUsable(buyer.page, "introduction");
   await buyer.goTo("buy", round);
+  await buyer.sees("You have 2 new replies");
   await buyer.region("Your queries").getByRole("link").first().click();
   await buyer.sees("Declined");
 

@@ -40,7 +40,7 @@ test("a board of 100,000 entries is verified, and shown a page at a time", async
   });
   await visitor.goTo("board", round);
   await visitor.sees("Your browser checked 100,000 entries");
-  const whitelist = await visitor.list("Whitelist");
+  const whitelist = await visitor.list("Admitted");
   await visitor.press("Last");
   await expect(whitelist).toHaveCount(20);
   await expect(whitelist.last()).toHaveText(/^100,000/);
@@ -86,6 +86,7 @@ test("one account goes from a bad submission to revocation", async ({ visitor, p
   await page.unrouteAll();
   await visitor.press("Back to your values");
   await expect(visitor.box("Cocoa")).toHaveValue("3");
+  await visitor.press("Continue");
 
   // Both forms are open before she is revoked, so that it is the center that refuses her.
   const buying = new Visitor(await page.context().newPage(), operator);

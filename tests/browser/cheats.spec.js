@@ -5,7 +5,7 @@ import { QUICKLY } from "./support/visitor.js";
 const BOTH = "The provider and the center";
 
 const SIGNED = "Each was signed with a credential from the center";
-const UNALTERED = "The checked contributions are the sealed ones, unaltered";
+const UNALTERED = "The checked contributions are those of the final list, unaltered";
 const COMPUTED = "Their distances were computed and shuffled honestly";
 const READ = "The center marked each shuffled distance truthfully";
 const ADDED = "The sums are what all the contributions add up to";
@@ -29,7 +29,7 @@ for (const { service, cheat, check, party, threshold = 7 } of CHEATS) {
     await visitor.goTo("buy");
     await page.getByLabel("What the round sells").selectOption(service);
     await page.getByLabel("How they cheat").selectOption(cheat);
-    await visitor.press("Seal a rigged round");
+    await visitor.press("Make a rigged round");
     await visitor.press("Continue as a guest");
     if (service === "matching") await visitor.query([], threshold);
     else await visitor.press("Get the statistics");

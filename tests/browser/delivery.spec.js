@@ -23,7 +23,7 @@ test("a reload and a lost connection resend the same bytes, on one credential", 
 
   await page.reload();
   await expect.poll(() => deliveries.length).toBeGreaterThan(1);
-  await expect(visitor.button("Encrypt and contribute")).toHaveCount(0);
+  await expect(visitor.button("Continue")).toHaveCount(0);
   await page.context().setOffline(true);
   await page.context().route(DELIVERIES, (route) => route.abort("internetdisconnected"));
   release();
@@ -115,6 +115,6 @@ for (const [conduct, obstruct] of Object.entries(OBSTRUCTIONS)) {
     await visitor.contribute([1, 2, 3]);
     await expect(visitor.region("Your receipt")).toContainText("By the center, on appeal");
     await visitor.goTo("board", round);
-    await expect(await visitor.list("Whitelist")).toHaveText([/On appeal/]);
+    await expect(await visitor.list("Admitted")).toHaveText([/On appeal/]);
   });
 }

@@ -33,8 +33,9 @@ test("a round that closes under her says so, and then that too few contributed",
   await visitor.join("contribute", round);
   await visitor.enter([4, 5, 6]);
   await operator.close(round);
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await expect(visitor.alert).toContainText("This round has closed");
+  await visitor.press("Change them");
   await expect(visitor.box("Cocoa")).toHaveValue("6");
 
   await visitor.goTo("buy", round);
@@ -64,7 +65,7 @@ test("a result that is not ready is waited for, and charged once", async ({ visi
   expect((await operator.status(round)).queries).toBe(1);
 });
 
-test("a spent budget says so, and leaves the query and earlier results", async ({
+test("a spent budget says so before she types, and leaves earlier results", async ({
   visitor,
   page,
   operator,
@@ -73,9 +74,8 @@ test("a spent budget says so, and leaves the query and earlier results", async (
   await visitor.query([5, 5, 5], 2);
   await visitor.sees(IN_FULL);
   await page.getByRole("link", { name: "Ask another" }).click();
-  await visitor.query([1, 2, 3], 4);
-  await expect(visitor.alert).toContainText("The query budget is spent");
-  await expect(visitor.box("Cocoa")).toHaveValue("3");
+  await visitor.sees("The query budget is spent");
+  await expect(visitor.box("Cocoa")).toHaveCount(0);
   await expectUsable(page, "budget-spent");
   await visitor.region("Your queries").getByRole("link").click();
   await visitor.sees("3 matches among 10 contributors");
@@ -87,12 +87,12 @@ test("a session that has ended keeps what she typed", async ({ visitor, page, op
   await visitor.enter([7, 8, 9]);
   const { authorization } = calls.at(-1).headers;
   await page.request.post(`${operator.market.center.url}/v1/sessions/end`, { headers: { authorization } });
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await expect(visitor.alert).toContainText("You are signed out");
   await page.getByRole("link", { name: "Sign in again" }).click();
   await visitor.signIn(login);
   await expect(visitor.box("Cocoa")).toHaveValue("9");
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await visitor.sees(DONE);
 });
 

@@ -1,15 +1,15 @@
 import { once } from "node:events";
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, readFile, readdir, rm } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { extname, join } from "node:path";
-import { launch, pagesFlags } from "../support/demo.js";
+import { pagesFlags } from "../support/demo.js";
 import { expect, test as base } from "./support/fixtures.js";
+import { HOLDERS, withMarket } from "./support/market.js";
 import { DIAGONAL, Operator, tpdm } from "./support/operator.js";
 import { expectUsable } from "./support/usable.js";
 import { IN_FULL } from "./support/visitor.js";
 
-const HOLDERS = ["center", "provider"];
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 
 /** A plain file host, which sets no security header of its own. */
@@ -31,32 +31,13 @@ const test = base.extend({
   loopback: "127.0.0.1",
   // A real market of two processes, whose pages are below a path on a third origin.
   hosted: async ({ loopback }, use) => {
-    const dir = await mkdtemp(join(tmpdir(), "tpdm-hosted-"));
-    const host = await serveFiles(join(dir, "public"));
-    const running = [host];
-    const as = (holder) => [holder, "--dir", join(dir, holder)];
-    try {
-      const freePorts = await Promise.all(HOLDERS.map(() => serveFiles(dir)));
-      for (const [at, holder] of HOLDERS.entries()) {
-        await freePorts[at].stop();
-        await tpdm(...as(holder), "init", "--listen", freePorts[at].address.replace("127.0.0.1", loopback));
-        const config = join(dir, holder, "config.toml");
-        await writeFile(
-          config,
-          (await readFile(config, "utf8")).replace("origins = []", `origins = ["http://${host.address}"]`),
-        );
-      }
-      for (const [holder, other] of [HOLDERS, HOLDERS.toReversed()]) {
-        await tpdm(...as(holder), "pair", join(dir, other, `${other}.json`));
-        running.push(await launch([...as(holder), "serve"], /listening/));
-      }
+    const site = await mkdtemp(join(tmpdir(), "tpdm-site-"));
+    const host = await serveFiles(site);
+    await withMarket({ host: loopback, origins: [`http://${host.address}`] }, async (dir) => {
       const operator = new Operator({ dir, url: `http://${host.address}/some/path/` });
-      await tpdm("pages", join(dir, "public/some/path"), "--market", operator.marketFile, ...pagesFlags);
-      await use(operator);
-    } finally {
-      await Promise.all(running.map(({ stop }) => stop()));
-      await rm(dir, { recursive: true });
-    }
+      await tpdm("pages", join(site, "some/path"), "--market", operator.marketFile, ...pagesFlags);
+      await use(Object.assign(operator, { site }));
+    }).finally(() => Promise.all([host.stop(), rm(site, { recursive: true })]));
   },
 });
 
@@ -69,7 +50,7 @@ test("exported pages work from a third origin, under their policy, and call nobo
   const openings = {
     index: "Who sees what",
     contribute: "No round is open",
-    buy: "No round has been sealed yet",
+    buy: "No round has closed yet",
     board: "The board is empty",
     verify: "Drop a record here",
     account: "I have an invitation",
@@ -84,6 +65,9 @@ test("exported pages work from a third origin, under their policy, and call nobo
     await expect(page.getByText(/Demo:|as a guest/), "only the demo offers these").toHaveCount(0);
     if (name !== "index") await expectUsable(page, `empty-${name}`);
   }
+
+  const exported = await readdir(hosted.site, { recursive: true });
+  expect(exported.filter((name) => /console|account\.html/.test(name))).toEqual(["some/path/account.html"]);
 
   const round = await hosted.open({ rows: DIAGONAL });
   await visitor.join("contribute", round);

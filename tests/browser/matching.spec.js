@@ -69,7 +69,7 @@ test("a guest queries a sealed round at once, then joins an open one and finds h
   await page.getByRole("link", { name: "Music taste: visitors' round" }).click();
   await visitor.press("Make up values");
   await expectUsable(page, "ratings");
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await visitor.press("Close the round and query it");
   await visitor.press("Find matches");
   await visitor.sees("You are among them, as row 21.");

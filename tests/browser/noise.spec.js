@@ -11,7 +11,7 @@ const QUESTIONS = [
 
 const contribute = async (visitor) => {
   await visitor.press("Make up answers");
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await visitor.sees(DONE);
 };
 

@@ -43,12 +43,13 @@ test("a survey goes from a form on a phone to verified charts, a regression and 
   const round = await operator.open(PAY);
   await page.setViewportSize({ width: 360, height: 720 });
   await visitor.join("contribute", round);
+  await page.getByText("Your answers are encrypted here.").click();
   await expect(visitor.region("The terms")).toContainText("The average and spread of Salary, for each Role.");
   await expect(visitor.region("The terms")).toContainText("A group of fewer than 3 people is withheld");
   const tick = (group, name) => page.getByRole("group", { name: group }).getByLabel(name, { exact: true });
 
   for (const perk of ["Bonus", "Car", FORMULA]) await tick("Perks", perk).check();
-  await visitor.press("Encrypt and contribute");
+  await visitor.press("Continue");
   for (const complaint of ["Choose one.", "Enter a value.", "That is more than 2"])
     await visitor.sees(complaint);
   await expect(tick("What do you do?", "Engineer")).toBeFocused();
@@ -75,7 +76,7 @@ test("a survey goes from a form on a phone to verified charts, a regression and 
   await expect(tick("Content", "Prefer not to say")).not.toBeChecked();
   await expectUsable(page, "survey-form");
   await page.setViewportSize({ width: 360, height: 720 });
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await visitor.sees(DONE);
   await operator.close(round);
 
@@ -148,7 +149,7 @@ test("the demo's first round is a pay survey, which a visitor can fill in and bu
   await visitor.join("contribute", own[0]);
   await visitor.press("Make up answers");
   await expectUsable(visitor.page, "survey-demo-form");
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await visitor.press("Close the round and query it");
   await visitor.press("Get the statistics");
   await expect(visitor.region("Average Content, by Role and Site")).toContainText(
@@ -179,7 +180,7 @@ test("a round of 1,000 slots shows its progress, off the page's own thread", asy
     const note = () => globalThis.shown.add(document.querySelector("progress[value]")?.value);
     new MutationObserver(note).observe(document.body, { subtree: true, attributes: true });
   });
-  await visitor.press("Encrypt and contribute");
+  await visitor.send();
   await visitor.sees(DONE);
   expect(
     await page.evaluate(() => [...globalThis.shown].filter((share) => share > 0 && share < 1).length),

@@ -20,6 +20,7 @@ for (const [name, engine] of Object.entries(ENGINES)) {
       await goTo(`${demo.url}contribute.html?round=${open.id}`);
       await press("Continue as a guest");
       await press("Make up values");
+      await press("Continue");
       await press("Encrypt and contribute");
       await sees(DONE);
 

@@ -51,7 +51,8 @@ async function follow(steps) {
 }
 
 const BUY = `(umask 077 && sed -n 2p tokens.csv | cut -d, -f2 > buyer.token)
-  tpdm query "Music taste" --query 8,5,4,3,3 --threshold 4 --full --market tpdm-center/market.json --token-file buyer.token --json`;
+  test -e vouchers.csv || tpdm provider vouchers "Music taste" --count 3 --out vouchers.csv > /dev/null
+  tpdm query "Music taste" --voucher-file vouchers.csv --query 8,5,4,3,3 --threshold 4 --full --market tpdm-center/market.json --token-file buyer.token --json`;
 
 test("two operators follow the guide, as two processes", async () => {
   const { ports, steps } = await guide();
@@ -177,7 +178,7 @@ test("an association runs the survey guide", async () => {
     (echo name && seq -f 'worker%g@example.org' 60) > roster.csv && tpdm center import roster.csv --tokens --out all.csv
     paste -d, examples/generated-pay.csv all.csv > answers.csv
     tpdm contribute "Pay survey" --file answers.csv
-    umask 077 && echo 'a long password' > password && tpdm center invite new@example.org | awk '{print $2}' > code
+    umask 077 && echo 'a long password' > password && tpdm center invite new@example.org | grep -o 'invite_[0-9a-f]*' > code
     tpdm login new@example.org --password-file password --invitation-file code`);
   await expect(run('tpdm contribute "Pay survey" --answer role=Desiner')).rejects.toMatchObject({
     stderr: expect.stringContaining('nearest: "Designer"'),
@@ -187,4 +188,36 @@ test("an association runs the survey guide", async () => {
   );
   expect(await run('tpdm rounds "Pay survey"')).toMatch(/up to 2 of: Bonus[^]*Mean of Salary, by Role/);
   expect(await run(buy)).toMatch(/Designer +20 [^]*Verified: all 61 rows[^]*Salary ~ Years\n/);
+});
+
+test("an association runs a matching from roster to payout", async () => {
+  await follow((await guide()).steps.slice(0, 2));
+  const [enter, open, remind, close, pay, ...rest] = blocks("docs/running.md", "sh");
+  expect(rest).toEqual([]);
+  expect(await run(enter)).toMatch(/console\.html#code=/);
+  const as = (member) => `--market tpdm-center/market.json --state state/${member}`;
+  await run(`${open} umask 077 && echo 'a long password' > password
+    for at in $(seq -w 12); do
+      grep "^member$at" invitations.csv | cut -d, -f2 > code
+      tpdm login member$at@example.org --password-file password --invitation-file code ${as("$at")}
+      tpdm contribute "Music taste" --values 1,1,1,1,1 ${as("$at")}
+    done
+    tpdm contribute "Music taste" --values 9,9,9,9,9 --replace ${as("01")}
+    tpdm withdraw "Music taste" ${as("02")}`);
+  expect(await run(remind)).toMatch(/member01@example.org,joined,yes,0,0,0\s+member02@example.org,joined,no/);
+  await run(close);
+  const query = `tpdm query "Music taste" --query 9,9,9,9,9 --threshold 1 --full --json ${as("02")}`;
+  await expect(run(query)).rejects.toMatchObject({
+    code: 2,
+    stdout: expect.stringContaining("voucher_required"),
+  });
+  for (const flags of ["--voucher-file vouchers.csv", ""])
+    expect(JSON.parse(await run(`${query} ${flags}`))).toMatchObject({
+      verified: true,
+      contributors: 11,
+      matches: [13],
+    });
+  const printed = await run(pay);
+  expect(printed.match(/^voucher_/gm)).toHaveLength(1);
+  expect(printed).toContain("Credits recorded as paid: 55.");
 });

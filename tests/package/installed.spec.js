@@ -286,4 +286,5 @@ test("the types hold under strict TypeScript, and nothing in them is `any`", asy
 
 test("the archive's binary runs", async () => {
   expect(await run("tar -xzf tpdm-*.tar.gz && ./tpdm-*/tpdm --version")).toMatch(/^tpdm \d/);
+  expect(await run("cat tpdm-*/deploy/tpdm@.service")).toContain("ProtectSystem=strict");
 });

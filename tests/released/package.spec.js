@@ -63,6 +63,17 @@ test("it signs up, contributes, buys, audits and reads the board, and today's op
   for (const terms of BYSTANDERS)
     expect((await buy(other, token, await operator.sealed(terms))).verified).toBe(true);
   await operator.close(await operator.open());
+  const changed = await operator.open({ disclosure: "blind", buyers: "vouchers", rows: DIAGONAL });
+  for (const replace of [false, true])
+    await other.contribute({ token, round: changed, values: [9, 9, 9], replace });
+  await other.withdraw({ token, round: changed });
+  // A released round can be extended too.
+  for (const round of [changed, rounds.fitting]) await operator.center("extend", round.id, "1d");
+  const [voucher] = await operator.vouchers((await operator.close(changed)).id, 1);
+  expect(await buy(other, token, changed, { voucher, full: true })).toMatchObject({
+    verified: true,
+    matches: [9, 10],
+  });
 
   const results = {};
   for (const [kind, round] of Object.entries(rounds)) {
@@ -95,7 +106,9 @@ test("it signs up, contributes, buys, audits and reads the board, and today's op
     expect(await buy(upgraded, token, round, { full: true })).toMatchObject(result);
     expect(await today.verifyRecord(record)).toMatchObject(await released.verifyRecord(record));
   }
-  expect(await upgraded.board(), "nothing was signed or charged again").toEqual(board);
+  expect(await market.board(), "nothing was signed or charged again").toEqual(board);
+  const known = ({ type }) => type !== "verdict" && types.includes(type);
+  expect((await upgraded.board()).entries.filter(known)).toEqual(board.entries.filter(known));
   expect(Object.keys(today)).toEqual(expect.arrayContaining(Object.keys(released)));
 });
 

@@ -51,7 +51,7 @@ impl Claim {
     }
 
     fn about(round: &SealedRound) -> Self {
-        Self::new(round.id(), round.offer().clone(), round.count())
+        Self::new(round.id(), round.offer().clone(), round.contributors())
     }
 }
 

@@ -8,6 +8,7 @@ pub mod link;
 pub mod market_file;
 mod number;
 pub mod plan;
+pub mod review;
 pub mod support;
 pub mod survey_plan;
 pub mod words;

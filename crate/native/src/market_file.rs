@@ -18,6 +18,32 @@ pub struct Address {
     pub url: String,
     /// Its Ed25519 key.
     pub key: Hex,
+    /// Who runs it.
+    #[serde(flatten)]
+    pub organisation: Organisation,
+}
+
+/// What the pages say of a holder's organisation.
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Organisation {
+    /// Its name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// How members reach it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contact: Option<String>,
+    /// Its privacy notice, or that notice's address.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub privacy: Option<String>,
+}
+
+/// The address of a page, with values in its fragment, which no server is sent.
+pub fn page_link(site: &str, page: &str, fragment: &[(&str, &str)]) -> Result<String> {
+    let mut link =
+        Url::parse(&format!("{}/{page}", site.trim_end_matches('/'))).map_err(Error::internal)?;
+    let pairs = Url::parse_with_params(link.as_str(), fragment).map_err(Error::internal)?;
+    link.set_fragment(pairs.query().filter(|_| !fragment.is_empty()));
+    Ok(link.into())
 }
 
 /// The origin of an `http` or `https` URL, as a browser names it.

@@ -2,7 +2,7 @@
 
 use jiff::{Span, SpanRelativeTo, Timestamp, Unit};
 use serde::{Deserialize, Serialize};
-use tpdm_core::market::offer::{Attribute, Budget, Disclosure, Offer, Service};
+use tpdm_core::market::offer::{Attribute, Budget, Disclosure, Offer, Service, Vouchers};
 use tpdm_core::market::survey::{Protection, Survey};
 
 pub use crate::number::Number;
@@ -29,6 +29,16 @@ impl From<&Attribute> for Question {
     }
 }
 
+/// Who may buy.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Buyers {
+    /// Any account, for nothing.
+    Anyone,
+    /// Whoever shows one of the provider's vouchers.
+    Vouchers,
+}
+
 /// A round file.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,9 +59,13 @@ pub struct Plan {
     pub reward: Option<u32>,
     pub budget_total: Option<u32>,
     pub budget_per_consumer: Option<u32>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<Question>,
     // A released center refuses keys that it does not know, so these are sent only where they are used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub buyers: Option<Buyers>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub questions: Vec<Asked>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -74,6 +88,17 @@ fn seconds(key: &str, text: &str) -> Result<u64> {
     })
 }
 
+/// A moment, or a length of time from `start`, as seconds since 1970.
+pub fn moment_after(start: u64, key: &str, text: &str) -> Result<u64> {
+    let hint = |error: crate::Error| {
+        error.code.because(format!("{error}; or a moment such as \"2030-01-31T18:00Z\""))
+    };
+    match text.parse::<Timestamp>() {
+        Ok(moment) => Ok(moment.as_second().try_into().unwrap_or(0)),
+        Err(_) => Ok(start + seconds(key, text).map_err(hint)?),
+    }
+}
+
 impl Plan {
     /// A plan with every default.
     pub fn new(title: &str, service: Service, attributes: &[Attribute]) -> Self {
@@ -92,6 +117,8 @@ impl Plan {
             budget_total: None,
             budget_per_consumer: None,
             attributes: attributes.iter().map(Question::from).collect(),
+            buyers: None,
+            price: None,
             questions: Vec::new(),
             results: None,
             least_group: None,
@@ -107,15 +134,27 @@ impl Plan {
 
     fn closes_at(&self, start: u64) -> Result<u64> {
         let closes = self.closes.as_deref().or(self.repeat_every.as_deref()).unwrap_or("7d");
-        let Ok(moment) = closes.parse::<Timestamp>() else {
-            let hint = |error: crate::Error| {
-                error.code.because(format!("{error}; or a moment such as \"2030-01-31T18:00Z\""))
-            };
-            return Ok(start + seconds("closes", closes).map_err(hint)?);
-        };
         let message = "a round that repeats needs a length of time for `closes`, not a moment";
-        Code::InvalidTerms.unless(self.repeat_every.is_none(), message)?;
-        Ok(moment.as_second().try_into().unwrap_or(0))
+        Code::InvalidTerms
+            .unless(self.repeat_every.is_none() || closes.parse::<Timestamp>().is_err(), message)?;
+        moment_after(start, "closes", closes)
+    }
+
+    /// The same round, for any account to buy.
+    #[must_use]
+    pub fn free(self) -> Self {
+        Self { buyers: None, price: None, ..self }
+    }
+
+    fn vouchers(&self) -> Result<Option<Vouchers>> {
+        let takes_them = self.buyers == Some(Buyers::Vouchers);
+        Code::InvalidTerms.unless(
+            takes_them || self.price.is_none(),
+            "nobody pays a `price` without `buyers = \"vouchers\"`",
+        )?;
+        Ok(takes_them.then(|| Vouchers {
+            price: self.price.as_deref().unwrap_or_default().trim().to_owned(),
+        }))
     }
 
     /// What it asks and sells, if it is a survey. Nothing is yet held to a round's limits.
@@ -192,6 +231,7 @@ impl Plan {
                 total,
                 per_consumer: self.budget_per_consumer.unwrap_or(usual.per_consumer.min(total)),
             },
+            vouchers: self.vouchers()?,
         };
         offer.validate()?;
         Ok(offer)

@@ -10,7 +10,7 @@ use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::signing::SigningKey;
 use zeroize::Zeroizing;
 
-use crate::center::{self, Center};
+use crate::center::{self, Center, Door};
 use crate::conduct::Conduct;
 use crate::holder::{self, Base, HighWater, start_working};
 use crate::http::{Gate, Listener, Routes, Tls};
@@ -31,6 +31,8 @@ pub struct Settings {
     pub market: MarketFile,
     /// Where it reaches the other holder, if not at the market file's address.
     pub peer_url: Option<String>,
+    /// Where members find the pages, if not at the center.
+    pub site_url: Option<String>,
     /// Its database.
     pub database: Location,
     /// The file that keeps the longest board that it has signed.
@@ -92,12 +94,15 @@ impl Node {
             }
             Holder::Center => {
                 let secrets = role::Center::from_seed(&seed);
-                Role::Center(Arc::new(Center::new(
-                    Arc::clone(&base),
-                    secrets,
-                    settings.operator,
-                    settings.open_sign_up,
-                )))
+                let (url, site) =
+                    (file.center.url.clone(), settings.site_url.unwrap_or(file.center.url));
+                let door = Door {
+                    operator: settings.operator,
+                    open_sign_up: settings.open_sign_up,
+                    url,
+                    site,
+                };
+                Role::Center(Arc::new(Center::new(Arc::clone(&base), secrets, door)))
             }
         };
         Ok(Self { base, role, jobs, listening: None })

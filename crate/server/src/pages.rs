@@ -41,6 +41,13 @@ impl Pages {
         Ok(pages)
     }
 
+    /// The pages that anyone may host: all but the center's console.
+    #[must_use]
+    pub fn without_console(mut self) -> Self {
+        self.0.retain(|name, _| !name.trim_start_matches("assets/").starts_with("console"));
+        self
+    }
+
     /// The site of one market: with its market file, and with the policy written into each page.
     pub fn for_market(mut self, market: &MarketFile) -> Result<Self> {
         let head = format!(

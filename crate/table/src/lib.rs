@@ -38,5 +38,5 @@ pub use error::Error;
 pub use fields::{Expected, Field, Fields, Holds};
 pub use numbers::{Numbers, Row, Skipped};
 pub use options::{DecimalMark, Delimiter, Options};
-pub use table::Table;
+pub use table::{Table, read_text};
 pub use write::{Cell, write_csv};

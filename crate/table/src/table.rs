@@ -31,6 +31,12 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
+/// Reads any text file as an editor may have saved it: in UTF-8, in UTF-16, or in a code page.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let unreadable = |_| Error(format!("{} is not plain text: save it as UTF-8", path.display()));
+    decode::decode(&read_file(path)?, None, &mut Vec::new()).map(String::from).map_err(unreadable)
+}
+
 impl Table {
     /// Reads a file. Its format is found from its content, not from its name.
     pub fn open(path: &Path, options: &Options) -> Result<Self, Error> {

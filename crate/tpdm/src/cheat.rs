@@ -294,7 +294,7 @@ impl Cheats {
         if center_goes_along {
             let mut db = center.store.write().await?;
             let listing = Listing {
-                index: db.status(round.id()).await?.contributors,
+                index: db.status(round.id()).await?.listed(),
                 pseudonym,
                 digest,
                 appealed: false,

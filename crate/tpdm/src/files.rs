@@ -9,7 +9,7 @@ use tpdm_core::audit::record;
 use tpdm_core::primitives::codec::HEADER_LEN;
 use zeroize::Zeroizing;
 
-use crate::{Code, Error, Result};
+use crate::{Code, Error, Result, bad_table};
 
 /// Creates a folder, and any above it.
 pub fn create_private_folder(path: &Path) -> Result<()> {
@@ -77,6 +77,15 @@ pub fn write_private(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     draft.finish()
 }
 
+/// Refuses to write over a file that may hold the only copy of some codes.
+pub fn require_new(path: &Path) -> Result<()> {
+    let message = format!(
+        "{} exists, and may hold the only copy of earlier codes: name a new file",
+        path.display()
+    );
+    Code::InvalidArgument.unless(!path.exists(), &message)
+}
+
 /// Reads a secret, and refuses one that others can read too.
 pub fn read_private(path: &Path) -> Result<Zeroizing<String>> {
     #[cfg(unix)]
@@ -94,5 +103,5 @@ pub fn read_private(path: &Path) -> Result<Zeroizing<String>> {
 
 /// Reads a TOML file, with the line of any mistake.
 pub fn read_toml<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
-    toml::from_str(&fs::read_to_string(path).map_err(Error::file(path))?).map_err(Error::file(path))
+    toml::from_str(&tpdm_table::read_text(path).map_err(bad_table)?).map_err(Error::file(path))
 }

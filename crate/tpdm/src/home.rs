@@ -11,7 +11,7 @@ use tpdm_core::market::Holder;
 use tpdm_core::primitives::random_bytes;
 use tpdm_core::primitives::signing::SigningKey;
 use tpdm_native::link::Link;
-use tpdm_native::market_file::{Address, MarketFile, require_safe};
+use tpdm_native::market_file::{Address, MarketFile, Organisation, require_safe};
 use tpdm_native::support::{hash, new_token};
 use tpdm_server::conduct::Honest;
 use tpdm_server::http::{Gate, Tls};
@@ -22,12 +22,12 @@ use zeroize::Zeroizing;
 
 use crate::client::Operator;
 use crate::files::{create_private_folder, read_private, read_toml, write_private};
-use crate::{Code, Error, Result};
+use crate::{Code, Error, Result, bad_table};
 
 /// The least `least contributors` of a real round.
 pub const FLOOR: u32 = 10;
 
-const CONFIG: &str = "config.toml";
+pub(crate) const CONFIG: &str = "config.toml";
 const SECRET: &str = "secret.key";
 const OPERATOR_TOKEN: &str = "operator.token";
 const MARKET: &str = "market.json";
@@ -49,6 +49,7 @@ pub struct Config {
     #[serde(default)]
     pub behind_proxy: bool,
     pub peer_url: Option<String>,
+    pub site_url: Option<String>,
     pub tls_certificate: Option<PathBuf>,
     pub tls_key: Option<PathBuf>,
     pub database_url_file: Option<PathBuf>,
@@ -66,8 +67,12 @@ struct Card {
 }
 
 impl Card {
+    fn save(&self, path: &Path) -> Result<()> {
+        std::fs::write(path, format!("{:#}\n", serde_json::json!(self))).map_err(Error::file(path))
+    }
+
     fn load(path: &Path, role: Holder) -> Result<Address> {
-        let card: Self = serde_json::from_slice(&std::fs::read(path).map_err(Error::file(path))?)
+        let card: Self = serde_json::from_str(&tpdm_table::read_text(path).map_err(bad_table)?)
             .map_err(Error::file(path))?;
         let message = format!(
             "{} is a {}'s card, and the {}'s is needed",
@@ -99,6 +104,15 @@ pub(crate) fn require_empty(folder: &Path) -> Result<()> {
     )
 }
 
+/// The database whose URL is in a private file.
+pub(crate) fn postgres_at(file: &Path) -> Result<Location> {
+    let url = read_private(file)?;
+    let is_url = url.starts_with("postgres://") || url.starts_with("postgresql://");
+    Code::InvalidArgument
+        .unless(is_url, &format!("{} must hold a postgres:// URL", file.display()))?;
+    Ok(Location::Postgres(url.to_string()))
+}
+
 impl Home {
     /// Makes keys and settings in an empty folder.
     pub fn init(folder: &Path, role: Holder, url: &str, listen: SocketAddr) -> Result<Self> {
@@ -114,12 +128,25 @@ impl Home {
             include_str!("config.toml").replace("{listen}", &listen.to_string()),
         )?;
         let key = Hex(SigningKey::from_seed(&seed).public().as_bytes().to_vec());
-        let card =
-            Card { role, address: Address { url: url.trim_end_matches('/').to_owned(), key } };
-        let path = folder.join(format!("{}.json", role.name()));
-        std::fs::write(&path, format!("{:#}\n", serde_json::json!(card)))
-            .map_err(Error::file(&path))?;
+        let address = Address {
+            url: url.trim_end_matches('/').to_owned(),
+            key,
+            organisation: Organisation::default(),
+        };
+        Card { role, address }.save(&folder.join(format!("{}.json", role.name())))?;
         Self::open(folder, role)
+    }
+
+    /// Writes onto its card whatever is given of its organisation.
+    pub fn describe(&self, Organisation { name, contact, privacy }: Organisation) -> Result<()> {
+        let mut address = Card::load(&self.card(), self.role)?;
+        let known = &mut address.organisation;
+        for (given, known) in
+            [(name, &mut known.name), (contact, &mut known.contact), (privacy, &mut known.privacy)]
+        {
+            *known = given.or(known.take()).filter(|text| !text.trim().is_empty());
+        }
+        Card { role: self.role, address }.save(&self.card())
     }
 
     /// Reads a folder's settings.
@@ -173,13 +200,7 @@ impl Home {
     /// The SQLite file, which is private from its first byte, or the PostgreSQL URL.
     pub fn database(&self) -> Result<Location> {
         if let Some(file) = &self.config.database_url_file {
-            let url = read_private(&self.folder.join(file))?;
-            let message = format!("{} must hold a postgres:// URL", file.display());
-            Code::InvalidArgument.unless(
-                url.starts_with("postgres://") || url.starts_with("postgresql://"),
-                &message,
-            )?;
-            return Ok(Location::Postgres(url.to_string()));
+            return postgres_at(&self.folder.join(file));
         }
         let path = self.folder.join(DATABASE);
         if !path.exists() {
@@ -221,6 +242,12 @@ impl Home {
             seed,
             market: self.market()?,
             peer_url: self.config.peer_url.clone(),
+            site_url: self
+                .config
+                .site_url
+                .clone()
+                .map(|url| require_safe(&url).map(|()| url))
+                .transpose()?,
             database: self.database()?,
             high_water: self.high_water(),
             restored: self.folder.join(RESTORED).exists(),
@@ -276,6 +303,15 @@ impl Home {
                 market.address(self.role).url.clone()
             }),
         )
+    }
+
+    /// The same, once that server has answered.
+    pub async fn running(&self) -> Result<Link> {
+        let hint = |error: Error| {
+            error.code.because(format!("{error}. Is `tpdm {} serve` running?", self.role.name()))
+        };
+        let link = self.link()?;
+        link.get("/health").bytes().await.map_err(hint).map(|_| link)
     }
 
     /// The center's operator.

@@ -11,6 +11,7 @@ mod demo;
 mod files;
 pub mod home;
 pub mod local;
+mod moving;
 mod output;
 pub mod progress;
 mod signals;

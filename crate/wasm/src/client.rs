@@ -93,18 +93,19 @@ impl Client {
         Ok(Self(client::Client { market, host, patience, rounds }))
     }
 
-    /// A call to the center whose reply needs no verifying. Unless it is `idempotent`, it is sent once.
+    /// A call whose reply needs no verifying. Unless it is `idempotent`, it is sent once.
     pub async fn call(
         self,
         path: String,
         body: Option<Vec<u8>>,
         token: Option<String>,
         idempotent: bool,
+        to_provider: bool,
     ) -> Result<Vec<u8>> {
         let call = Call {
             body: body.as_deref(),
             token: token.as_deref(),
-            ..Call::get(Holder::Center, path)
+            ..Call::get(Holder::BOTH[usize::from(to_provider)], path)
         };
         Ok(if idempotent { self.0.persist(call).await } else { self.0.host.send(&call).await }?)
     }
@@ -142,6 +143,7 @@ impl Client {
         token: String,
         values: Array,
         names: Option<Vec<String>>,
+        replace: bool,
     ) -> Result<JsValue> {
         let round = self.verified(&round).await?;
         let values = match names {
@@ -150,7 +152,7 @@ impl Client {
             ),
             None => round.terms().encode(&numbers(&round, &texts(&values))?),
         };
-        let signed = self.0.sign(&round, &token, values?).await?;
+        let signed = self.0.sign(&round, &token, values?, replace).await?;
         let shown = of_submission(&round, &signed.submission);
         set(&shown, "signedEarlier", &signed.earlier.into());
         Ok(shown)
@@ -201,6 +203,7 @@ impl Client {
         self,
         round: String,
         token: String,
+        voucher: Option<String>,
         profile: Vec<String>,
         threshold: Option<String>,
     ) -> Result<JsValue> {
@@ -212,7 +215,7 @@ impl Client {
             },
             None => Order::Fit,
         };
-        Ok(to_js(&self.0.order(&round, &token, &order).await?))
+        Ok(to_js(&self.0.order(&round, &token, &order, voucher.as_deref()).await?))
     }
 
     /// Has a purchase answered, and tells the package what is `pinned`. Then it audits a sample, or

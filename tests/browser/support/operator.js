@@ -42,6 +42,23 @@ export class Operator {
     return tpdm("center", "--dir", join(this.dir, "center"), ...args);
   }
 
+  /** The provider's codes for a round. */
+  async vouchers(round, count) {
+    const out = this.newPath("csv");
+    await tpdm(
+      "provider",
+      "--dir",
+      join(this.dir, "provider"),
+      "vouchers",
+      round,
+      "--count",
+      String(count),
+      "--out",
+      out,
+    );
+    return (await readFile(out, "utf8")).trim().split(/\r?\n/).slice(1);
+  }
+
   newPath(ending) {
     return join(this.dir, `${randomUUID()}.${ending}`);
   }

@@ -43,14 +43,14 @@ export class Visitor {
   /** Fills in the sign-up form that is on the page. */
   async accept({ name, invitation, password }) {
     await this.press("I have an invitation");
-    await this.box("Name").fill(name);
+    await this.box("E-mail address").fill(name);
     await this.box("Invitation code").fill(invitation);
     await this.page.getByLabel("Password").fill(password);
     await this.press("Create account");
   }
 
   async signIn({ name, password }) {
-    await this.box("Name").fill(name);
+    await this.box("E-mail address").fill(name);
     await this.page.getByLabel("Password").fill(password);
     await this.press("Sign in");
   }
@@ -71,6 +71,12 @@ export class Visitor {
 
   async submit(values) {
     await this.enter(values);
+    await this.send();
+  }
+
+  /** Takes a last look at what has been entered, and contributes it. */
+  async send() {
+    await this.press("Continue");
     await this.press("Encrypt and contribute");
   }
 

@@ -1,7 +1,9 @@
 // An account's contributions. The center lists them; this browser checks each one.
-import type { Account, Market, RoundStatus } from "tpdm";
+import type { Account, RoundStatus, Withdrawal } from "tpdm";
 import { notSignedHere, receiptDetails } from "../contribute/receipt";
-import { roundLink } from "../site/page";
+import { withdrawalNotice } from "../contribute/withdrawal";
+import { allowsWithdrawal } from "../round/terms";
+import { type Member, type Site, roundLink } from "../site/page";
 import { later } from "../ui/activity";
 import { checklist } from "../ui/checklist";
 import { type Child, h } from "../ui/dom";
@@ -14,11 +16,15 @@ type Contribution = Account["contributions"][number];
 const PER_PAGE = 8;
 
 async function evidence(
-  market: Market,
+  site: Site,
   token: string,
   contribution: Contribution,
   phase: RoundStatus["phase"] | undefined,
 ): Promise<Child> {
+  const { market } = site;
+  const isChangeable = allowsWithdrawal(await market.round(contribution.round));
+  const withdrawal = isChangeable && (await market.withdrawal(contribution));
+  if (withdrawal) return withdrawalNotice(site, withdrawal);
   const receipt = await market.receipt(contribution);
   const signedHere =
     (await market.submission({ token, round: contribution.round }))?.digest === receipt.digest;
@@ -26,8 +32,8 @@ async function evidence(
   if (isSealed) await market.verifySealed(receipt);
   const unsealed =
     phase === "aborted"
-      ? "Never sealed: too few people contributed, so nothing was decrypted"
-      : "Not sealed yet: the reward comes when the round closes";
+      ? "Never counted: too few people contributed, so nothing was decrypted"
+      : "Not counted yet: the reward comes when the round closes";
   const listed = `Receipt verified: row ${count(receipt.row)} on the board${receipt.appealed ? ", admitted on appeal" : ""}`;
   return [
     checklist(
@@ -35,24 +41,27 @@ async function evidence(
         { check: "receipt", claim: listed, status: "passed" },
         {
           check: "seal",
-          claim: isSealed ? "Verified under the round's seal" : unsealed,
+          claim: isSealed ? "Verified on the round's final list" : unsealed,
           status: isSealed ? "passed" : "unfinished",
         },
       ],
       "Note",
     ),
-    !signedHere && notSignedHere(),
+    !signedHere && notSignedHere(site),
+    isChangeable &&
+      phase === "open" &&
+      hint(h("a", { href: roundLink("contribute", contribution.round) }, "Replace or withdraw it")),
     receiptDetails(receipt),
   ];
 }
 
 export function contributionsSection(
-  market: Market,
-  token: string,
-  account: Account,
+  site: Site,
+  { token, account }: Member,
   rounds: RoundStatus[],
 ): HTMLElement {
-  const item = (contribution: Contribution): HTMLElement => {
+  const all = [...account.contributions, ...account.withdrawals];
+  const item = (contribution: Contribution | Withdrawal): HTMLElement => {
     const status = rounds.find(({ id }) => id === contribution.round);
     const title = h(
       "h3",
@@ -66,18 +75,22 @@ export function contributionsSection(
         "div",
         { class: "asked-for" },
         title,
-        contribution.credits > 0 && badge("good", counted(contribution.credits, "credit")),
+        "credits" in contribution &&
+          contribution.credits > 0 &&
+          badge("good", counted(contribution.credits, "credit")),
       ),
-      later("Checking the receipt…", () => evidence(market, token, contribution, status?.phase)),
+      "cause" in contribution
+        ? withdrawalNotice(site, contribution)
+        : later("Checking the receipt…", () => evidence(site, token, contribution, status?.phase)),
     );
   };
   return section(
     "Your contributions",
-    account.contributions.length === 0
+    all.length === 0
       ? [
           empty("You have not contributed yet."),
           hint(h("a", { href: "contribute.html" }, "See the open rounds")),
         ]
-      : paged(account.contributions, (page) => h("ul", { class: "stack" }, page.map(item)), PER_PAGE),
+      : paged(all, (page) => h("ul", { class: "stack" }, page.map(item)), PER_PAGE),
   );
 }

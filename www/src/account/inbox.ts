@@ -80,3 +80,24 @@ export function inboxSection(
       : paged(waitingFirst, (page) => h("ul", { class: "stack" }, page.map(item)), PER_PAGE),
   );
 }
+
+/** Nothing, for someone who has had no answer to a message of her own. */
+export function repliesSection(replies: Introduction[], rounds: RoundStatus[]): Child {
+  const item = ({ round, row, message, reply }: Introduction): HTMLElement =>
+    h(
+      "li",
+      { class: "card stack" },
+      quotation(
+        `You wrote to row ${String(row)} of “${rounds.find(({ id }) => id === round)?.title ?? "a round"}”`,
+        message,
+      ),
+      reply === null ? paragraph(badge("neutral", "Declined")) : quotation("They replied", reply),
+    );
+  return (
+    replies.length > 0 &&
+    section(
+      "Replies to you",
+      paged(replies, (page) => h("ul", { class: "stack" }, page.map(item)), PER_PAGE),
+    )
+  );
+}

@@ -8,6 +8,8 @@ export class RoundHistory {
   seal: EntryOf<"seal"> | undefined;
   noise: EntryOf<"noise"> | undefined;
   readonly whitelist: EntryOf<"whitelist">[] = [];
+  readonly withdrawals: EntryOf<"withdrawal">[] = [];
+  readonly extensions: EntryOf<"extension">[] = [];
   readonly blacklist: EntryOf<"blacklist">[] = [];
   readonly queries: EntryOf<"query">[] = [];
   readonly verdicts = new Map<string, EntryOf<"verdict">>();
@@ -15,9 +17,15 @@ export class RoundHistory {
 
   constructor(readonly id: string) {}
 
-  /** Each contribution under the seal has earned the reward. */
+  /** The contributions that were not withdrawn. */
+  get counting(): EntryOf<"whitelist">[] {
+    const gone = new Set(this.withdrawals.map(({ row }) => row));
+    return this.whitelist.filter(({ row }) => !gone.has(row));
+  }
+
+  /** Each contribution that counts under the seal has earned the reward. */
   get rewarded(): EntryOf<"whitelist">[] {
-    return this.whitelist.slice(0, this.seal?.count ?? 0);
+    return this.counting.filter(({ row }) => row <= (this.seal?.count ?? 0));
   }
 
   /** The number of queries charged to each buyer's tag. */
@@ -33,6 +41,8 @@ export class RoundHistory {
     else if (entry.type === "query") this.queries.push(entry);
     else if (entry.type === "verdict") this.verdicts.set(entry.query, entry);
     else if (entry.type === "opening") this.openings.push(entry);
+    else if (entry.type === "withdrawal") this.withdrawals.push(entry);
+    else if (entry.type === "extension") this.extensions.push(entry);
     else if (entry.type === "noise") this.noise = entry;
     else if (entry.type === "close") this.phase = "closed";
     else if (entry.type === "abort") this.phase = "aborted";

@@ -1,13 +1,20 @@
 // One round's lists.
 import type { Market, Round } from "tpdm";
+import { allowsWithdrawal } from "../round/terms";
 import { SERVICES } from "../service/all";
 import { resubmissions } from "../site/holders";
 import { later } from "../ui/activity";
 import { type Child, h } from "../ui/dom";
-import { count, counted } from "../ui/format";
+import { count, counted, moment } from "../ui/format";
 import { badge, shortCode } from "../ui/parts";
 import type { RoundHistory } from "./history";
 import { contents, fold, list } from "./list";
+
+const CAUSES = {
+  asked: "Its owner asked",
+  replaced: "Its owner replaced it",
+  operator: "The center's operator",
+};
 
 const pseudonymOf = ({ pseudonym }: { pseudonym: string }): string => pseudonym;
 
@@ -30,10 +37,10 @@ function resubmitList(market: Market, round: Round): HTMLElement {
 export function roundLists(market: Market, round: Round, history: RoundHistory): Child {
   return [
     list({
-      title: "Whitelist",
+      title: "Admitted",
       about: "The contributions that were verified and admitted.",
       items: history.whitelist,
-      headings: ["Row", "Pseudonym", "Admitted"],
+      headings: ["Row", "Pseudonym", "How"],
       cells: ({ row, pseudonym, appealed }) => [
         count(row),
         shortCode(pseudonym),
@@ -41,6 +48,24 @@ export function roundLists(market: Market, round: Round, history: RoundHistory):
       ],
       code: pseudonymOf,
     }),
+    allowsWithdrawal(round) &&
+      list({
+        title: "Withdrawn",
+        about: "Admitted contributions that count no longer. The cause is the center's word.",
+        items: history.withdrawals,
+        headings: ["Row", "Cause"],
+        cells: ({ row, cause }) => [count(row), CAUSES[cause]],
+        code: ({ row }) => String(row),
+      }),
+    history.extensions.length > 0 &&
+      list({
+        title: "Extensions",
+        about: "Each time that the center moved the closing time.",
+        items: history.extensions,
+        headings: ["From", "To"],
+        cells: ({ from, to }) => [moment(from), moment(to)],
+        code: () => "",
+      }),
     list({
       title: "Blacklist",
       about:
@@ -58,7 +83,7 @@ export function roundLists(market: Market, round: Round, history: RoundHistory):
     resubmitList(market, round),
     list({
       title: "Reward list",
-      about: "The pseudonyms under the seal. Nobody is on it until the round has been sealed.",
+      about: "The pseudonyms on the final list. Nobody is on it until the round has closed.",
       items: history.rewarded,
       headings: ["Row", "Pseudonym", "Reward"],
       cells: ({ row, pseudonym }) => [count(row), shortCode(pseudonym), counted(round.reward, "credit")],

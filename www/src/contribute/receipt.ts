@@ -1,16 +1,20 @@
-import type { Receipt, Round, RoundStatus } from "tpdm";
-import { closeRoundCard } from "../site/demo";
+import type { Receipt } from "tpdm";
+import type { Shown } from "../service/view";
+import { whoRunsIt } from "../site/contact";
 import type { Site } from "../site/page";
 import type { Child } from "../ui/dom";
 import { count, counted } from "../ui/format";
-import { actions, card, facts, linkButton, notice, paragraph, technical } from "../ui/parts";
+import { actions, card, facts, hint, linkButton, notice, paragraph, technical } from "../ui/parts";
+import { type Entry, answerList } from "./entry";
 
-export function notSignedHere(): HTMLElement {
+export function notSignedHere({ market }: Site): HTMLElement {
   return notice(
-    "warning",
-    "This browser did not sign this contribution",
+    "neutral",
+    "You have already answered, on another device",
     paragraph(
-      "That is expected if you contributed from another device, or cleared this site's data. If not, someone has your password or the center has signed in your place: tell its operator.",
+      "Or in this browser, before its data was cleared. If it was not you, tell ",
+      whoRunsIt(market.file),
+      ".",
     ),
   );
 }
@@ -19,13 +23,12 @@ export function receiptDetails({ pseudonym, digest, bytes }: Receipt): HTMLEleme
   return technical({ Pseudonym: pseudonym, Digest: digest, Receipt: bytes });
 }
 
-/** Shown only for a receipt that the package has verified. */
+/** Shown only for a receipt that the package has verified. The answers are known only to the page that signed them. */
 export function receiptCard(
-  site: Site,
-  round: Round,
-  status: RoundStatus,
+  { site, round, status }: Entry,
   receipt: Receipt,
   signedHere: boolean,
+  answers?: Shown,
 ): Child {
   const proof = paragraph(
     "Your browser has verified the receipt: the provider and the center both signed a board that lists your contribution.",
@@ -33,24 +36,25 @@ export function receiptCard(
   const reward =
     status.phase === "aborted"
       ? "None: too few people contributed, so nothing was decrypted."
-      : counted(round.reward, "credit") + (status.phase === "sealed" ? "" : ", once the round is sealed");
-  return [
-    card(
-      "Your receipt",
-      signedHere ? notice("good", "Done. Your contribution is in.", proof) : notSignedHere(),
-      facts([
-        ["Place in the round", `Row ${count(receipt.row)}`],
-        [
-          "Admitted",
-          receipt.appealed
-            ? "By the center, on appeal: the provider refused it or did not answer."
-            : "Through the provider",
-        ],
-        ["Reward", reward],
-      ]),
-      receiptDetails(receipt),
-      actions(linkButton("See your account", "account.html")),
-    ),
-    site.isDemo && status.phase === "open" && closeRoundCard(site, round.id),
-  ];
+      : counted(round.reward, "credit") + (status.phase === "sealed" ? "" : ", once the round has closed");
+  return card(
+    "Your receipt",
+    signedHere ? notice("good", "Done. Your contribution is in.", proof) : notSignedHere(site),
+    answers && [
+      answerList(answers),
+      hint("These are shown only while this page is open. They are stored nowhere unencrypted."),
+    ],
+    facts([
+      ["Place in the round", `Row ${count(receipt.row)}`],
+      [
+        "Admitted",
+        receipt.appealed
+          ? "By the center, on appeal: the provider refused it or did not answer."
+          : "Through the provider",
+      ],
+      ["Reward", reward],
+    ]),
+    receiptDetails(receipt),
+    actions(linkButton("See your account", "account.html")),
+  );
 }

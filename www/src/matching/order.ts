@@ -5,6 +5,8 @@ import { Activity } from "../ui/activity";
 import { type Child, fill, h } from "../ui/dom";
 import { counted, figure } from "../ui/format";
 import { actions, card, field, form, hint, submitButton } from "../ui/parts";
+import { foreseen } from "../ui/problem";
+import { voucherField } from "../buy/voucher";
 import { type Visit, describe, orderLink, ordersOf, place } from "../buy/purchases";
 
 /** A first threshold, as a share of the largest possible distance. */
@@ -39,8 +41,23 @@ function earlierQueries(visit: Visit): Child {
   );
 }
 
+/** What is left of both budgets. */
+function queriesLeft({ member, round, status }: Visit): [own: number, all: number] {
+  const own = member.account.spending.find((spent) => spent.round === round.id)?.queries ?? 0;
+  return [round.budget.perConsumer - own, round.budget.total - status.queries];
+}
+
 export function queryCards(visit: Visit): Child {
   const { site, member, round } = visit;
+  const [[own, all], voucher] = [queriesLeft(visit), voucherField(round)];
+  if (own <= 0 || all <= 0) {
+    const [who, budget] =
+      all <= 0
+        ? ["This round has answered", round.budget.total]
+        : ["You have asked", round.budget.perConsumer];
+    const detail = `${who} the ${counted(budget, "query", "queries")} that its terms allow. The limit protects contributors. Results that you have stay available.`;
+    return [foreseen("budget_spent", detail), earlierQueries(visit)];
+  }
   const [values, activity, explanation] = [new Values(site.market, round), new Activity(), h("span")];
   const threshold = h("input", { class: "short", inputmode: "decimal", autocomplete: "off", required: true });
   const [profileKey, thresholdKey] = [`profile/${round.id}`, `threshold/${round.id}`];
@@ -53,7 +70,13 @@ export function queryCards(visit: Visit): Child {
     const question = { profile: values.typed, threshold: threshold.value };
     await place(visit, {
       question,
-      purchase: await site.market.orderMatches({ token: member.token, round, ...question, ...options }),
+      purchase: await site.market.orderMatches({
+        token: member.token,
+        round,
+        ...question,
+        voucher: voucher.code(),
+        ...options,
+      }),
     });
   };
   const submit = async (): Promise<void> => {
@@ -64,12 +87,13 @@ export function queryCards(visit: Visit): Child {
     { class: "stack" },
     values.element,
     field("Threshold", threshold, explanation),
+    voucher.element,
     actions(submitButton("Find matches")),
     hint(
-      `The profile is encrypted on this device. You may ask ${counted(round.budget.perConsumer, "query", "queries")} in this round.`,
+      `The profile is encrypted on this device. You have ${counted(Math.min(own, all), "query", "queries")} left in this round.`,
       round.disclosure === "blind"
-        ? " Both operators see the threshold. The provider learns which rows match, and rows that it planted would show it roughly your profile."
-        : " Both operators see the threshold, and rows that the center planted would show it your profile.",
+        ? " Both operators see the threshold. The provider learns which rows match, and made-up members of its own would show it roughly your profile."
+        : " Both operators see the threshold, and made-up members would show the center your profile.",
     ),
   );
   const changed = (): void => {

@@ -13,6 +13,8 @@ export const matching: ServiceView<Verified & Matches> = {
   orderForm: queryCards,
   boardLists: queryLists,
 
+  inBrief: ({ disclosure }) =>
+    disclosure === "distances" ? "Buyers learn how near you are." : "Buyers learn only who matches.",
   buyersLearn: ({ disclosure }) =>
     disclosure === "distances"
       ? "Each contributor's exact distance from a profile that they choose."
@@ -28,11 +30,11 @@ export const matching: ServiceView<Verified & Matches> = {
       ...(round.disclosure === "blind"
         ? [
             "The center sees the distances from each query only after the provider has shuffled them, so not which is yours. If a buyer writes to you, the center knows that you matched.",
-            "A center that bought many queries itself could link them: two dozen can name most profiles of ten values. It is trusted not to, and every query is on the board.",
+            `A center that bought many queries itself could link them: two dozen can name most profiles of ten values. ${round.buyers ? "Each takes one of the provider's vouchers" : "It is trusted not to"}, and every query is on the board.`,
             "The provider learns which pseudonyms matched.",
           ]
         : [
-            `The center sees your distance from every query. By planting rows it could work out the queries, and from ${enough} of them your values. It is trusted not to.`,
+            `The center sees your distance from every query. By adding made-up members it could work out the queries, and from ${enough} of them your values. It is trusted not to.`,
             "The provider can tell roughly which pseudonyms matched.",
           ]),
     ];
@@ -60,10 +62,10 @@ export const matching: ServiceView<Verified & Matches> = {
   quickAudit({ matches, rowsChecked, contributors, blocks }, isRecord) {
     const [drawn, atRandom] = [rowsChecked - matches.length, isRecord ? "" : " drawn at random"];
     const trusts =
-      "It trusts that the provider or the center checked that all values are in range, and sealed everyone who was admitted.";
+      "It trusts that the provider or the center checked that all values are in range, and counted everyone who was admitted.";
     if (blocks)
       return {
-        checked: `that every match is a sealed contribution behind one of the center's marks, and every proof in ${count(blocks.audited)} of ${counted(blocks.total, "block")}${blocks.audited < blocks.total ? atRandom : ""}`,
+        checked: `that every match is an admitted contribution behind one of the center's marks, and every proof in ${count(blocks.audited)} of ${counted(blocks.total, "block")}${blocks.audited < blocks.total ? atRandom : ""}`,
         odds: blockOdds(blocks, isRecord),
         trusts,
       };

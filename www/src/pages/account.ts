@@ -1,6 +1,7 @@
 import { contributionsSection } from "../account/contributions";
-import { inboxSection } from "../account/inbox";
+import { inboxSection, repliesSection } from "../account/inbox";
 import { spendingCard } from "../account/spending";
+import { markSeen } from "../site/news";
 import { type Member, type Site, runPage } from "../site/page";
 import { revokedNotice, signInCard } from "../site/sign-in";
 import { h } from "../ui/dom";
@@ -19,9 +20,11 @@ runPage(async (site) => {
   const [member, rounds] = await Promise.all([site.member(), site.market.rounds()]);
   if (!member) return signInCard(site, "Sign in");
   const { token, account } = member;
+  markSeen(site.kept, account);
   const summary = facts([
     ["Signed in as", h("bdi", {}, account.name)],
     ["Credits", count(account.credits)],
+    ["Paid out", count(account.paid)],
     ["Contributions", count(account.contributions.length)],
   ]);
   summary.classList.add("figures");
@@ -37,8 +40,13 @@ runPage(async (site) => {
     h(
       "div",
       { class: "pair" },
-      contributionsSection(site.market, token, account, rounds),
-      inboxSection(site.market, token, account.introductions, rounds),
+      contributionsSection(site, member, rounds),
+      h(
+        "div",
+        { class: "stack" },
+        inboxSection(site.market, token, account.introductions, rounds),
+        repliesSection(account.replies, rounds),
+      ),
     ),
   ];
 });

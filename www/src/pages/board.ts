@@ -38,7 +38,7 @@ function roundTile(market: Market, history: RoundHistory): HTMLElement {
       title.append(" (its terms could not be verified)");
     },
   );
-  const { whitelist, queries, blacklist, openings } = history;
+  const { counting, queries, blacklist, openings } = history;
   return tile(
     roundLink("board", history.id),
     title,
@@ -47,7 +47,7 @@ function roundTile(market: Market, history: RoundHistory): HTMLElement {
       blacklist.length > 0 && badge("warning", `${count(blacklist.length)} blacklisted`),
       openings.length > 0 && badge("warning", counted(openings.length, "opening")),
     ],
-    counted(whitelist.length, "contribution") +
+    counted(counting.length, "contribution") +
       (queries.length > 0 ? ` · ${counted(queries.length, "query", "queries")}` : ""),
   );
 }
@@ -59,7 +59,7 @@ async function roundView(market: Market, history: RoundHistory): Promise<Child> 
   const summary = facts([
     ["State", phaseBadge(history.phase)],
     ["Sells", SERVICES[round.service].label],
-    ["Contributions", count(history.whitelist.length)],
+    ["Contributions", count(history.counting.length)],
     ...(round.budget.total > 0 ? [["Queries used", spent] as const] : []),
   ]);
   summary.classList.add("figures");

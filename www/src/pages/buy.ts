@@ -21,7 +21,7 @@ async function listing(site: Site): Promise<Child> {
   return [
     section(
       "Ready to query",
-      roundList("buy", largestFirst, "No round has been sealed yet. Results go on sale when a round closes."),
+      roundList("buy", largestFirst, "No round has closed yet. Results go on sale when a round closes."),
     ),
     others.length > 0 && section("Other rounds", roundList("buy", others, "")),
     member && reopenCard(site, member),
@@ -46,8 +46,8 @@ function obstacle(site: Site, round: Round, status: RoundStatus): Child {
     foreseen(
       "not_sealed",
       isOpen
-        ? `The round is open until ${moment(round.closesAt)}. Nothing is decrypted before it has been sealed.`
-        : "The round has closed, and is being sealed.",
+        ? `The round is open until ${moment(status.closesAt)}. Nothing is decrypted before it has closed.`
+        : "The round has closed, and its list is being signed.",
     ),
     actions(button("Check again", site.refresh)),
     site.isDemo && isOpen && closeRoundCard(site, round.id),

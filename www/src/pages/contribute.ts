@@ -1,8 +1,9 @@
 import type { Round, RoundStatus } from "tpdm";
-import { contributionForm, delivery } from "../contribute/form";
-import { receiptCard } from "../contribute/receipt";
+import { type Entry, pendingReplacement, standing } from "../contribute/entry";
+import { afterwards, contributionForm, delivery } from "../contribute/form";
+import { withdrawalNotice } from "../contribute/withdrawal";
 import { openRound, roundList } from "../round/list";
-import { privacyCard, termsCard } from "../round/terms";
+import { allowsWithdrawal, termsInBrief } from "../round/terms";
 import { type Site, chosenRound, runPage } from "../site/page";
 import { revokedNotice, signInCard } from "../site/sign-in";
 import { later } from "../ui/activity";
@@ -30,31 +31,45 @@ function obstacle(round: Round, status: RoundStatus): Child {
   );
 }
 
+/** The center lists this contribution. It could hide a withdrawal, so the provider is asked as well. */
+async function listedContribution(
+  entry: Entry,
+  listed: { round: string; digest: string },
+  signedHere: boolean,
+): Promise<Child> {
+  const { site, round } = entry;
+  const withdrawal = allowsWithdrawal(round) && (await site.market.withdrawal(listed));
+  return withdrawal
+    ? withdrawalNotice(site, withdrawal)
+    : afterwards(entry, await site.market.receipt(listed), signedHere);
+}
+
 /** Whatever the visitor's next step in this round is. */
 async function nextStep(site: Site, round: Round, status: RoundStatus): Promise<Child> {
   const member = await site.member();
   if (!member) return obstacle(round, status) || signInCard(site, "Sign in to contribute");
-  const listed = member.account.contributions.find((contribution) => contribution.round === round.id);
-  const signed = await site.market.submission({ token: member.token, round });
-  if (listed && listed.digest !== signed?.digest) {
-    return later("Checking the receipt…", async () =>
-      receiptCard(site, round, status, await site.market.receipt(listed), false),
-    );
-  }
-  if (signed) return delivery({ site, member, round, status }, signed);
-  return member.account.revoked
-    ? revokedNotice()
-    : obstacle(round, status) || contributionForm({ site, member, round, status });
+  const entry = { site, member, round, status };
+  const [listed, signed] = [standing(entry), await site.market.submission({ token: member.token, round })];
+  const signedHere = listed?.digest === signed?.digest;
+  const isPending = status.phase === "open" && signed?.digest === site.kept.get(pendingReplacement(round));
+  if (signed && (!listed || (signedHere ? !allowsWithdrawal(round) : isPending)))
+    return delivery(entry, signed);
+  const latest = member.account.withdrawals.find((withdrawal) => withdrawal.round === round.id);
+  if (listed) return later("Checking the receipt…", () => listedContribution(entry, listed, signedHere));
+  return [
+    latest && withdrawalNotice(site, latest),
+    member.account.revoked ? revokedNotice() : obstacle(round, status) || contributionForm(entry),
+  ];
 }
 
 runPage(async (site) => {
   const id = chosenRound();
   if (id === null) return listing(site);
-  const [round, status] = await openRound(site.market, id);
+  const [round, status] = await openRound(site.market, id, true);
   return h(
     "div",
     { class: "with-side" },
-    h("div", { class: "side stack" }, termsCard(round, status), privacyCard(round)),
+    h("div", { class: "side" }, termsInBrief(round, status)),
     h("div", { class: "stack" }, await nextStep(site, round, status)),
   );
 });

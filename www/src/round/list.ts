@@ -9,8 +9,8 @@ import { type Tone, badge, empty, hint } from "../ui/parts";
 
 const PHASES: Record<RoundStatus["phase"], [Tone, string]> = {
   open: ["good", "Open"],
-  closed: ["neutral", "Being sealed"],
-  sealed: ["neutral", "Sealed"],
+  closed: ["neutral", "Closing"],
+  sealed: ["neutral", "Closed"],
   aborted: ["warning", "Too few contributors"],
 };
 
@@ -61,11 +61,16 @@ export function roundList(
   return tiles(rounds, render, ifNone);
 }
 
+/** Whether it would push the first question off a phone's first screen. */
+export function hasLongDescription({ description }: Round): boolean {
+  return description.length > 70;
+}
+
 /** A round's verified terms, which then head the page, and what the center says of its state. */
-export async function openRound(market: Market, id: string): Promise<[Round, RoundStatus]> {
+export async function openRound(market: Market, id: string, isBrief = false): Promise<[Round, RoundStatus]> {
   const status = (await market.rounds()).find((round) => round.id === id);
   if (!status) throw new TpdmError("not_found", "this market has no such round: choose one from the list");
   const round = await market.round(id);
-  headWith(round);
+  headWith(isBrief && hasLongDescription(round) ? { ...round, description: "" } : round);
   return [round, status];
 }

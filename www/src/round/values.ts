@@ -1,7 +1,9 @@
 // One input for each attribute of a round, showing what would be submitted.
-import type { Attribute, Market, Round } from "tpdm";
-import { fill, h, newId } from "../ui/dom";
+import type { Attribute, Round } from "tpdm";
+import type { Previewer, Shown } from "../service/view";
+import { type Child, fill, h, newId } from "../ui/dom";
 import { withUnit } from "../ui/format";
+import { button } from "../ui/parts";
 import { messageOf } from "../ui/problem";
 
 /** An attribute with no more steps than this is a rating, and gets a slider. */
@@ -21,6 +23,9 @@ export function valueAt(attribute: Attribute, share: number): string {
 export function madeUp(attribute: Attribute): string {
   return valueAt(attribute, (Math.random() + Math.random()) / 2);
 }
+
+/** Such as 61.000, whose mark may be a decimal one or stand before the thousands. */
+const AMBIGUOUS = /^([-+−]?[1-9]\d{0,2})[.,](\d{3})$/;
 
 export class ValueInput {
   readonly element: HTMLElement;
@@ -77,11 +82,39 @@ export class ValueInput {
     this.input.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
+  /** What would be submitted, in words. */
+  async shown(): Promise<string> {
+    return withUnit(await this.preview(this.input.value), this.attribute.unit);
+  }
+
+  /** Asks which number is meant, if it could be one of thousands that the round allows. */
+  async #question(typed: string): Promise<Child> {
+    const [, whole = "", rest = ""] = AMBIGUOUS.exec(typed.trim()) ?? [];
+    if (!whole || !(await this.preview(whole + rest).catch(() => ""))) return null;
+    const small = `${whole}.${rest}0`.replace(/\.0+$/, "");
+    const choose = (meant: string, label: string): HTMLElement =>
+      button(
+        withUnit(label, this.attribute.unit),
+        () => {
+          this.set(meant);
+          this.input.focus();
+        },
+        "small",
+      );
+    return [
+      "Which do you mean? ",
+      choose(whole + rest, `${whole}\u202f${rest}`),
+      " ",
+      choose(small, `${whole}.${rest}`.replace(/\.?0*$/, "")),
+    ];
+  }
+
   /** Says what the typed text would be submitted as, or what is wrong with it. Returns whether it is usable. */
   async check(required: boolean): Promise<boolean> {
     const typed = this.input.value;
-    let [value, message] = ["", required ? "Enter a value." : ""];
-    if (typed.trim() !== "") {
+    const question = await this.#question(typed);
+    let [value, message]: [string, Child] = ["", question ?? (required ? "Enter a value." : "")];
+    if (typed.trim() !== "" && !question) {
       try {
         value = await this.preview(typed);
         message =
@@ -106,7 +139,7 @@ export class Values {
   readonly element: HTMLElement;
   readonly #inputs: ValueInput[];
 
-  constructor(market: Market, round: Round) {
+  constructor(market: Previewer, round: Round) {
     this.#inputs = round.attributes.map(
       (attribute, at) => new ValueInput(attribute, (typed) => market.preview(round, at, typed)),
     );
@@ -129,6 +162,12 @@ export class Values {
 
   get given(): { values: string[] } {
     return { values: this.typed };
+  }
+
+  shown(): Promise<Shown> {
+    return Promise.all(
+      this.#inputs.map(async (input): Promise<Shown[number]> => [input.attribute.name, await input.shown()]),
+    );
   }
 
   makeUp(): void {

@@ -15,6 +15,11 @@ export interface QuickAudit {
   trusts: string;
 }
 
+export type Shown = [asked: string, answer: string][];
+
+/** What says how a typed number would be submitted. */
+export type Previewer = Pick<Market, "preview">;
+
 /** The controls in which a contributor gives what a round asks. */
 export interface Entries {
   element: HTMLElement;
@@ -22,6 +27,8 @@ export interface Entries {
   typed: unknown[];
   /** What is to be signed. */
   readonly given: Pick<Contribution, "values"> | Pick<Answering, "answers">;
+  /** The same in words, once it has been checked: each question with what would be submitted. */
+  shown(): Promise<Shown>;
   /** Whether all are usable. If not, the first one that is not gets the focus. */
   check(): Promise<boolean>;
   /** For the demo. */
@@ -32,8 +39,10 @@ export interface ServiceView<Result extends Verified = Verified> {
   /** For a badge. */
   label: string;
   buyersLearn(round: Round): Child;
+  /** The same in one line on a phone. */
+  inBrief(round: Round): string;
   /** Its own form, if it does not ask for one number for each attribute. */
-  entries?(market: Market, round: Round): Entries;
+  entries?(market: Previewer, round: Round): Entries;
   /** For a contributor: what answers can give away. */
   reveals(round: Round): string[];
   orderForm(visit: Visit): Child;

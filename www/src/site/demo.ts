@@ -44,7 +44,7 @@ function demoCard(title: string, ...children: Child[]): HTMLElement {
 export function closeRoundCard(site: Site, round: string): HTMLElement {
   const activity = new Activity();
   const close = button("Close the round and query it", () =>
-    activity.run({ label: "Closing and sealing the round…", controls: [close] }, async () => {
+    activity.run({ label: "Closing the round…", controls: [close] }, async () => {
       await closeDemoRound(site.market, round);
       location.assign(roundLink("buy", round));
     }),
@@ -82,9 +82,9 @@ export function cheatCard(site: Site): HTMLElement {
   cheat.addEventListener("change", explain);
   offer();
 
-  const submit = submitButton("Seal a rigged round");
+  const submit = submitButton("Make a rigged round");
   const rig = (): Promise<void> =>
-    activity.run({ label: "Filling and sealing a rigged round…", controls: [submit] }, async () => {
+    activity.run({ label: "Filling and closing a rigged round…", controls: [submit] }, async () => {
       location.assign(roundLink("buy", (await rigDemoRound(site.market, chosenService(), cheat.value)).id));
     });
   return demoCard(

@@ -3,11 +3,11 @@ import { type ErrorCode, type Market, type RoundStatus, type Service, TpdmError 
 
 const TIMEOUT = 120_000;
 
-async function call(
-  market: Market,
+export async function call(
+  market: Pick<Market, "file">,
   holder: "center" | "provider",
   path: string,
-  body?: object,
+  { body, token }: { body?: object | undefined; token?: string } = {},
 ): Promise<unknown> {
   const unavailable = (cause: unknown): never => {
     throw new TpdmError("unavailable", `the ${holder} does not answer, or does not allow this site`, {
@@ -17,10 +17,14 @@ async function call(
   const response = await fetch(market.file[holder].url.replace(/\/+$/, "") + path, {
     method: body ? "POST" : "GET",
     body: body ? JSON.stringify(body) : null,
+    headers: token ? { authorization: `Bearer ${token}` } : {},
     credentials: "omit",
     signal: AbortSignal.timeout(TIMEOUT),
   }).catch(unavailable);
-  const reply: unknown = await response.json().catch(unavailable);
+  const reply: unknown = await response
+    .text()
+    .then((text) => JSON.parse(text || "null") as unknown)
+    .catch(unavailable);
   if (response.ok) return reply;
   const { code, message } = reply as { code: ErrorCode; message: string };
   throw new TpdmError(code, message);
@@ -36,9 +40,9 @@ export async function resubmissions(market: Market, round: string): Promise<stri
 }
 
 export async function closeDemoRound(market: Market, round: string): Promise<void> {
-  await call(market, "center", `/demo/rounds/${round}/close`, {});
+  await call(market, "center", `/demo/rounds/${round}/close`, { body: {} });
 }
 
 export async function rigDemoRound(market: Market, service: Service, cheat: string): Promise<RoundStatus> {
-  return (await call(market, "center", "/demo/cheats", { service, cheat })) as RoundStatus;
+  return (await call(market, "center", "/demo/cheats", { body: { service, cheat } })) as RoundStatus;
 }

@@ -5,6 +5,7 @@ import { type Child, byId, fill, h, moveFocus } from "../ui/dom";
 import { notice, paragraph } from "../ui/parts";
 import { codeOf } from "../ui/problem";
 import { isDemo } from "./holders";
+import { invitationCard } from "./sign-in";
 import { Shelf } from "./storage";
 
 /** Someone is watching, so an outage is reported sooner than the package would by itself. */
@@ -71,12 +72,15 @@ export function runPage(render: (site: Site, options: CallOptions) => Promise<Ch
         member: () => memberOf(market, kept),
         refresh,
       };
-      fill(view, await render(site, options));
+      fill(view, invitationCard(site) ?? (await render(site, options)));
       if (hadFocus) moveFocus(byId("heading"));
     });
   }
 
   watchConnection();
+  addEventListener("hashchange", () => {
+    if (location.hash.includes("invitation=")) void refresh();
+  });
   void refresh();
 }
 

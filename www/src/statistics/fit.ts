@@ -168,7 +168,9 @@ function pairCard(result: Distribution): HTMLElement {
     "Any two values",
     h("div", { class: "pair" }, field("Across", across), field("Up", up)),
     plot,
-    hint("The inner ellipse holds half of the fitted Gaussian, and the outer one 95%. The dot is the mean."),
+    hint(
+      "The inner ellipse would hold half of the people, and the outer one 95%, if the values followed a bell curve. The dot is the mean.",
+    ),
   );
 }
 

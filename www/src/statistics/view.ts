@@ -42,6 +42,7 @@ export function statistics(service: "fitting" | "means"): ServiceView<Verified &
       regressionCard(result),
     ],
     table,
+    inBrief: () => "Only overall figures are sold.",
     buyersLearn: () =>
       service === "means"
         ? "The average of each value, over everyone."

@@ -1,11 +1,12 @@
 // A survey's questions, as a form.
-import type { Answer, Market, Question, Round } from "tpdm";
+import type { Answer, Question, Round } from "tpdm";
 import { ValueInput, madeUp } from "../round/values";
-import type { Entries } from "../service/view";
+import type { Entries, Previewer, Shown } from "../service/view";
 import { fill, h, newId } from "../ui/dom";
+import { listed } from "../ui/format";
 import { choice, choices } from "../ui/parts";
 
-const BLANK = "Prefer not to say";
+const [BLANK, NONE] = ["Prefer not to say", "None of these"];
 
 /** Undefined while nothing is entered. */
 type State = Answer | undefined;
@@ -17,6 +18,7 @@ interface Control {
   /** Shows what is wrong, if anything is, and returns where to mend it. */
   check(): Promise<HTMLElement | undefined>;
   madeUp(): Answer;
+  shown(): Promise<string>;
 }
 
 const asked = ({ name, text, optional }: Question): string =>
@@ -51,6 +53,7 @@ function numberControl(
     },
     check: async () => (isBlank() || (await value.check(true)) ? undefined : value.input),
     madeUp: () => madeUp(question),
+    shown: async () => (isBlank() ? BLANK : value.shown()),
   };
 }
 
@@ -68,7 +71,7 @@ function optionsControl(question: Exclude<Question, { kind: "number" }>): Contro
     [asked(question), question.kind === "multiple" && h("span", { class: "hint" }, ` ${limit}`)],
     [
       question.options.map((label, at) => boxes[at] && choice(boxes[at], label)),
-      question.kind === "multiple" && choice(none, "None of these"),
+      question.kind === "multiple" && choice(none, NONE),
       question.optional && choice(blank, BLANK),
     ],
     feedback,
@@ -106,6 +109,7 @@ function optionsControl(question: Exclude<Question, { kind: "number" }>): Contro
       complain(false);
     },
     check: () => Promise.resolve(complain(true) ? boxes[0] : undefined),
+    shown: () => Promise.resolve(listed(ticked()) || (none.checked ? NONE : BLANK)),
     madeUp() {
       const label = question.options[Math.floor(Math.random() * boxes.length)] ?? "";
       return question.kind === "choice" ? label : [label];
@@ -113,7 +117,7 @@ function optionsControl(question: Exclude<Question, { kind: "number" }>): Contro
   };
 }
 
-export function questionnaire(market: Market, round: Round): Entries {
+export function questionnaire(market: Previewer, round: Round): Entries {
   const questions = round.questions ?? [];
   const controls = questions.map((question, at) =>
     question.kind === "number"
@@ -141,6 +145,13 @@ export function questionnaire(market: Market, round: Round): Entries {
         answers: Object.fromEntries(questions.map(({ name }, at) => [name, controls[at]?.get() ?? null])),
       };
     },
+    shown: () =>
+      Promise.all(
+        questions.map(async ({ name, text }, at): Promise<Shown[number]> => [
+          text || name,
+          (await controls[at]?.shown()) ?? "",
+        ]),
+      ),
     async check() {
       const faulty = (await Promise.all(controls.map((control) => control.check()))).find(Boolean);
       faulty?.focus();

@@ -67,6 +67,8 @@ function noiseList({ epsilon }: Round, { noise }: RoundHistory): Child {
 export const survey: ServiceView<Verified & Fit> = {
   label: "Survey",
   buyersLearn: sold,
+  inBrief: ({ leastGroup }) =>
+    leastGroup ? `Only totals of ${String(leastGroup)} or more are sold.` : "Only blurred totals are sold.",
   entries: questionnaire,
   reveals,
   orderForm: (visit) =>

@@ -31,3 +31,14 @@ export function csv(rows: Cell[][]): Blob {
 export function json(value: object): Blob {
   return new Blob([JSON.stringify(value, null, 2), "\n"], { type: "application/json" });
 }
+
+/** A text file, as an editor may have saved it. */
+export async function readText(file: Blob): Promise<string> {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  const marked = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.subarray(0, 2).join()];
+  try {
+    return new TextDecoder(marked, { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}

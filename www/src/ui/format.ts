@@ -43,6 +43,10 @@ export function moment(seconds: number): string {
   return Number.isNaN(date.getTime()) ? "a date too far off to show" : MOMENT.format(date);
 }
 
+export function day(seconds: number): string {
+  return new Date(seconds * 1000).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
+}
+
 /** The package's and the servers' messages are clauses. */
 export function sentence(clause: string): string {
   return clause.charAt(0).toUpperCase() + clause.slice(1) + (/[.!?]$/.test(clause) ? "" : ".");

@@ -1,5 +1,5 @@
 // The small pieces that every page is made of.
-import { type Child, h, newId } from "./dom";
+import { type Child, fill, h, moveFocus, newId } from "./dom";
 
 export type Tone = "good" | "bad" | "warning" | "neutral";
 
@@ -156,9 +156,33 @@ export function table(label: string, headings: readonly string[], rows: readonly
         h(
           "tr",
           {},
-          cells.map((cell) => h("td", {}, cell)),
+          cells.map((cell, at) => h("td", { "data-heading": headings[at] }, cell)),
         ),
       ),
     ),
   );
+}
+
+/** A button that asks once more before it acts. */
+export function confirming(label: string, question: Child, action: () => unknown, kind = ""): HTMLElement {
+  const element = h("div", { class: "confirming" });
+  const rest = (): void => {
+    fill(element, button(label, ask, kind));
+  };
+  function ask(): void {
+    const act = (): void => {
+      rest();
+      void action();
+    };
+    const asked = notice(
+      "warning",
+      `${label}?`,
+      question,
+      actions(button(`Yes, ${label.toLowerCase()}`, act), button("No", rest, "quiet")),
+    );
+    fill(element, asked);
+    moveFocus(asked);
+  }
+  rest();
+  return element;
 }

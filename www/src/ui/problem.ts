@@ -19,6 +19,7 @@ const WORDING: Partial<Record<ErrorCode, readonly [title: string, advice?: strin
   credential_void: ["This contribution has been superseded", "You can contribute again."],
   invalid_argument: ["Check what you entered"],
   invalid_invitation: ["This invitation does not work"],
+  invalid_voucher: ["This voucher does not work", "Nothing has been charged."],
   load_failed: ["The cryptography could not be loaded"],
   malformed: ["The reply did not pass your browser's checks", "Nothing in it has been accepted."],
   name_taken: ["That name is taken"],
@@ -45,6 +46,9 @@ const WORDING: Partial<Record<ErrorCode, readonly [title: string, advice?: strin
     "Check your connection. Nothing is lost, and it is safe to try again.",
   ],
   verification_failed: ["The reply did not pass your browser's checks", "Nothing in it has been accepted."],
+  voucher_required: ["This takes a voucher", "Nothing has been charged."],
+  voucher_used: ["This voucher has been used", "Nothing has been charged."],
+  withdrawn: ["This contribution counts no longer"],
   wrong_password: ["Could not sign in"],
 };
 

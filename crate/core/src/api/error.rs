@@ -34,6 +34,10 @@ pub enum Code {
     TicketUsed,
     AlreadyContributed,
     CredentialVoid,
+    Withdrawn,
+    VoucherRequired,
+    InvalidVoucher,
+    VoucherUsed,
     Resubmit,
     Conflict,
     RetentionEnded,
@@ -79,11 +83,12 @@ impl Code {
             Malformed | UnsupportedVersion | InvalidArgument | InvalidTerms | WrongValueCount
             | OutOfRange => 400,
             Unauthorized | WrongPassword => 401,
-            InvalidInvitation | Revoked | NotMatched => 403,
+            VoucherRequired => 402,
+            InvalidInvitation | InvalidVoucher | Revoked | NotMatched => 403,
             NotFound => 404,
             NameTaken | RoundClosed | RoundFull | TooFewContributors | NotSealed | NotReady
             | OnHold | BudgetSpent | TicketUsed | AlreadyContributed | CredentialVoid
-            | Resubmit | Conflict => 409,
+            | Withdrawn | VoucherUsed | Resubmit | Conflict => 409,
             RetentionEnded => 410,
             Timeout => 408,
             TooLarge => 413,

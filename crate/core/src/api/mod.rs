@@ -3,6 +3,7 @@
 mod error;
 
 use crate::market::Holder;
+use crate::market::entry::Cause;
 use crate::market::offer::Service;
 use crate::market::{Digest, Pseudonym, QueryId, RoundId};
 use serde::{Deserialize, Serialize};
@@ -24,6 +25,13 @@ impl Info {
     /// What this build says of itself.
     pub fn new(role: Holder, open_sign_up: bool) -> Self {
         Self { role, version: env!("CARGO_PKG_VERSION").into(), open_sign_up }
+    }
+}
+
+impl RoundStatus {
+    /// The length of its whitelist, withdrawn rows included.
+    pub fn listed(&self) -> u32 {
+        self.contributors + self.withdrawn
     }
 }
 
@@ -70,6 +78,20 @@ pub enum Stage {
     Failed,
 }
 
+/// Where someone stands with the center.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Standing {
+    /// She has yet to use her invitation.
+    Invited,
+    /// She has an account.
+    Joined,
+    /// It gets no credential or ticket.
+    Revoked,
+    /// Its name is gone.
+    Deleted,
+}
+
 /// What became of one submission of a batch.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -96,6 +118,8 @@ records! {
         erased: bool,
         #[serde(default)]
         held: bool,
+        #[serde(default)]
+        withdrawn: u32,
     }
 
     /// How far a query has got: `done` of `total` rows in this stage.
@@ -114,9 +138,23 @@ records! {
         credits: u64,
         contributions: Vec<Contribution>,
         introductions: Vec<Introduction>,
+        #[serde(default)]
+        paid: u64,
+        #[serde(default)]
+        withdrawals: Vec<Withdrawal>,
+        #[serde(default)]
+        replies: Vec<Introduction>,
+        #[serde(default)]
+        spending: Vec<Spending>,
     }
 
-    /// One of an account's whitelisted submissions.
+    /// A contribution that counts no longer.
+    Withdrawal { round: RoundId, index: u32, digest: Digest, cause: Cause }
+
+    /// The queries that an account has been charged in one round.
+    Spending { round: RoundId, queries: u32 }
+
+    /// One of an account's submissions that counts.
     Contribution { round: RoundId, index: u32, digest: Digest, credits: u32 }
 
     /// A consumer's message to a row that matched.
@@ -135,8 +173,49 @@ records! {
     /// People whom the operator admits.
     Roster { names: Vec<String> }
 
-    /// An invitation code or a token; none if the name was admitted before.
-    Admitted { name: String, secret: Option<String> }
+    /// An invitation code with its link, or a token; none if the name was admitted before.
+    Admitted { name: String, secret: Option<String>, #[serde(default)] link: Option<String> }
+
+    /// An order about one account. With `withdraw`, its answers to open rounds go too.
+    Named { name: String, #[serde(default)] withdraw: bool }
+
+    /// An account that was revoked or deleted, with the titles of the open rounds in which its answers were
+    /// withdrawn, could be, and cannot be.
+    Dismissed {
+        name: String,
+        revoked: bool,
+        #[serde(default)]
+        unpaid: u64,
+        #[serde(default)]
+        withdrawn: Vec<String>,
+        #[serde(default)]
+        withdrawable: Vec<String>,
+        #[serde(default)]
+        staying: Vec<String>,
+    }
+
+    /// Someone whom the operator has admitted. `answered` is about the round that was asked for, if any.
+    Membership { name: String, status: Standing, answered: Option<bool>, earned: u64, paid: u64 }
+
+    /// Credits that were paid out. It is refused unless `paid` were before, so that none is recorded twice.
+    Payout { name: String, credits: u64, paid: u64 }
+
+    /// A round, as its operator watches it.
+    Watched {
+        status: RoundStatus,
+        least_contributors: u32,
+        first_closes_at: u64,
+        erases_at: u64,
+        repeats_at: Option<u64>,
+        vouchers: bool,
+        link: String,
+    }
+
+    /// A new closing time.
+    Closing { closes_at: u64 }
+
+    /// A link that lets one browser into the console.
+    ConsoleLink { link: String, expires_at: u64 }
 
     /// A submission that failed alone.
     Blacklisted { pseudonym: Pseudonym, digest: Digest, attributable: bool }

@@ -92,12 +92,16 @@ pub(super) enum Plan {
 impl Plan {
     pub fn draw(purchase: &Purchase, size: NonZeroU32, seed: &Hash) -> Self {
         match purchase.goods.blocks() {
-            [] => Self::Rows(sample(
-                purchase.round.count(),
-                &purchase.claim.matches,
-                size.get(),
-                seed,
-            )),
+            // No row is withdrawn where matches come without blocks, so their places are their indexes.
+            [] => {
+                let places = sample(
+                    purchase.round.contributors(),
+                    &purchase.claim.matches,
+                    size.get(),
+                    seed,
+                );
+                Self::Rows(purchase.round.indexes_at(places))
+            }
             blocks => Self::Blocks(sample_blocks(blocks, size.get(), seed)),
         }
     }
@@ -115,7 +119,7 @@ impl Plan {
             Self::Rows(indexes) => {
                 let is_covered = |index: &u32| indexes.binary_search(index).is_ok();
                 blocks.is_empty()
-                    && is_index_set(indexes, purchase.round.count())
+                    && purchase.round.has_rows(indexes)
                     && purchase.claim.matches.iter().all(is_covered)
             }
         }
@@ -132,7 +136,7 @@ pub(super) enum Step {
 #[derive(Clone, Default)]
 pub(super) struct Steps {
     pub blocks: Vec<u32>,
-    /// None for all the rows.
+    /// None for all the rows that count.
     loose: Option<Vec<u32>>,
     loose_count: usize,
     rows_per_step: usize,
@@ -157,7 +161,7 @@ impl Steps {
                 (numbers.clone(), Some(others))
             }
         };
-        let loose_count = loose.as_ref().map_or(count, Vec::len);
+        let loose_count = loose.as_ref().map_or(purchase.round.contributors() as usize, Vec::len);
         let in_blocks: usize = blocks.iter().map(|number| all[*number as usize].len()).sum();
         let rows_per_step = ROWS_PER_STEP.min(Submission::batch_len(&purchase.round));
         let board = if plan.is_all() { purchase.collection_span() } else { 0..0 };
@@ -190,7 +194,7 @@ impl Steps {
         }
         let span = run * self.rows_per_step..self.loose_count.min((run + 1) * self.rows_per_step);
         let indexes = match &self.loose {
-            None => span.map(|index| index as u32).collect(),
+            None => purchase.round.indexes_at(span.start as u32..span.end as u32),
             Some(indexes) => indexes[span].to_vec(),
         };
         Some(Step::Rows(None, indexes))

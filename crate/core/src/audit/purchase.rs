@@ -8,6 +8,7 @@ use crate::market::board::Excerpt;
 use crate::market::round::Round;
 use crate::market::seal::SealedRound;
 use crate::primitives::Hash;
+use crate::primitives::codec::Writer;
 use crate::sale::goods::{Goods, blame};
 use crate::services::{Claim, seller};
 use crate::{Check, Failure, Party, Rng};
@@ -50,7 +51,8 @@ impl Purchase {
 
     /// A hash of all that the holders stand for. It leaves out the checkpoint, since the board grows.
     pub fn pin(&self) -> Hash {
-        let (seal, result) = (self.round.entries()[2].to_bytes(), self.goods.statement());
+        let (entry, result) = (self.round.entries()[2].to_bytes(), self.goods.statement());
+        let seal = Writer::collect(|out| _ = out.bytes(&entry).indexes(&self.round.withdrawn));
         self.round.transcript("pin").with("seal", &seal).with("result", &result).hash("pin")
     }
 

@@ -28,6 +28,8 @@ pub struct Findings {
     pseudonyms: Vec<[u8; 16]>,
     /// The leaves of the round's whitelist entries.
     listed: Vec<Hash>,
+    /// For each of its withdrawals, the place in the seal's list of them.
+    withdrawn: Vec<usize>,
     /// The sum of the step's rows, in its stored form.
     sum: Option<Vec<u8>>,
 }
@@ -38,6 +40,8 @@ pub(super) struct Tally {
     pub steps: usize,
     pub pseudonyms: HashSet<[u8; 16]>,
     whitelist: Frontier,
+    /// For each row that the seal withdraws, whether the board does.
+    withdrawn: Vec<bool>,
     sum: Option<Row>,
 }
 
@@ -132,13 +136,18 @@ fn examine_board(purchase: &Purchase, span: Range<u64>, reply: &[u8]) -> Result<
     let require = |holds, detail| Check::Whitelist.require(holds, Party::Both, detail);
     let continues = !is_first || page.before == Some(purchase.round.terms().board());
     require(continues, "the board does not continue the one that the round's terms name")?;
-    let mut listed = Vec::new();
+    let (mut listed, mut withdrawn) = (Vec::new(), Vec::new());
     for entry in page.entries.iter().filter(|entry| entry.round == purchase.round.id()) {
         let ends = matches!(entry.event, Event::Close { .. } | Event::Abort | Event::Seal { .. });
         require(!ends, "the round was closed twice")?;
         listed.extend(matches!(entry.event, Event::Whitelist(_)).then(|| entry.leaf()));
+        if let Event::Withdrawal { index, .. } = entry.event {
+            let place = purchase.round.withdrawn.binary_search(&index);
+            require(place.is_ok(), "the seal counts a row that was withdrawn")?;
+            withdrawn.extend(place);
+        }
     }
-    Ok(Findings { listed, ..Findings::default() })
+    Ok(Findings { listed, withdrawn, ..Findings::default() })
 }
 
 impl Tally {
@@ -146,6 +155,8 @@ impl Tally {
         let distinct = findings.pseudonyms.into_iter().all(|hash| self.pseudonyms.insert(hash));
         Check::Pseudonyms.require(distinct, Party::Both, "one pseudonym was counted twice")?;
         findings.listed.into_iter().for_each(|leaf| self.whitelist.push(leaf));
+        self.withdrawn.resize(purchase.round.withdrawn.len(), false);
+        findings.withdrawn.into_iter().for_each(|place| self.withdrawn[place] = true);
         if let Some(sum) = findings.sum {
             let sum = Row::from_stored(&purchase.round, &sum)?;
             self.sum = Some(Row::sum(&purchase.round, self.sum.iter().chain([&sum])));
@@ -156,7 +167,8 @@ impl Tally {
 
     /// The checks that only all the rows together allow.
     fn conclude(&self, purchase: &Purchase) -> Result<()> {
-        let rebuilt = self.whitelist.head() == purchase.round.head;
+        let rebuilt =
+            self.whitelist.head() == purchase.round.head && !self.withdrawn.contains(&false);
         Check::Whitelist.require(
             rebuilt,
             Party::Both,

@@ -9,14 +9,43 @@ use crate::market::seal::SealedRound;
 use crate::primitives::random_bytes;
 use crate::primitives::signing::SigningKey;
 use crate::sale::request::Ask;
+use crate::sale::voucher::redemption;
 use crate::services::{Order, seller};
 
 /// How often a query is sent again, uncharged, because a restored holder has lost it.
 const MOST_RESENDS: usize = 3;
 
 impl<H: Host> Client<H> {
-    /// Gets a ticket, and encrypts and stores the order. The same order again is the same purchase.
-    pub async fn order(&self, round: &Round, token: &str, order: &Order) -> Result<Purchase> {
+    /// Makes a purchase, and spends any voucher on it. The same order again is the same purchase, and spends none.
+    pub async fn order(
+        &self,
+        round: &Round,
+        token: &str,
+        order: &Order,
+        voucher: Option<&str>,
+    ) -> Result<Purchase> {
+        let needs_one = round.offer().vouchers.is_some();
+        let purchase = self.purchase(round, token, order, needs_one && voucher.is_none()).await?;
+        if let Some(code) = voucher.filter(|_| needs_one) {
+            let message = redemption(&purchase.ticket.0, code);
+            self.persist(Call::post(
+                Provider,
+                format!("/v1/rounds/{}/redemptions", round.id()),
+                &message,
+            ))
+            .await?;
+        }
+        Ok(purchase)
+    }
+
+    /// Gets a ticket, and encrypts and stores the order, unless that has been done.
+    async fn purchase(
+        &self,
+        round: &Round,
+        token: &str,
+        order: &Order,
+        lacks_voucher: bool,
+    ) -> Result<Purchase> {
         let question = order.question(round.terms())?;
         let (sealed, account) = (self.sealed(round).await?, self.account_name(token).await?);
         let slot = Slot::Purchase(round.id(), &account, question.as_ref());
@@ -27,6 +56,10 @@ impl<H: Host> Client<H> {
                 ..kept
             });
         }
+        Code::VoucherRequired.unless(
+            !lacks_voucher,
+            "each purchase in this round takes a voucher from the provider",
+        )?;
         let profile = question.as_ref().and_then(|asked| asked.profile_to_keep(round.terms()));
         if let Some(profile) = &profile {
             self.require_unspoiled(profile).await?;

@@ -98,8 +98,13 @@ impl<H: Host> Client<H> {
         let admission = match self.persist(call).await {
             // Only then may the account sign again, with a new credential.
             Err(error)
-                if [Code::CredentialVoid, Code::BadContents, Code::BadSignature]
-                    .contains(&error.code) =>
+                if [
+                    Code::CredentialVoid,
+                    Code::Withdrawn,
+                    Code::BadContents,
+                    Code::BadSignature,
+                ]
+                .contains(&error.code) =>
             {
                 return self.host.store(Slot::Void(digest), &[]).await.and(Err(error));
             }
@@ -152,6 +157,8 @@ impl<H: Host> Client<H> {
     /// Checks that a listing is under its round's seal.
     pub async fn verify_sealed(&self, round: &Round, listing: Listing) -> Result<()> {
         let sealed = self.sealed(round).await?;
+        let counts = sealed.withdrawn.binary_search(&listing.index).is_err();
+        Code::Withdrawn.unless(counts, "this contribution was withdrawn, and is in no result")?;
         let path = format!("/v1/rounds/{}/seal/{}", round.id(), listing.index);
         Ok(sealed.verify_inclusion(listing, &self.evidence(Call::get(Center, path)).await?)?)
     }

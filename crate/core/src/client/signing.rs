@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use zeroize::Zeroizing;
 
 use super::{Activity, Call, Client, Host, Progress, Slot};
-use crate::api::Result;
+use crate::api::{Code, Result};
 use crate::contribution::contributor::Draft;
 use crate::contribution::credential::Credential;
 use crate::contribution::submission::Submission;
@@ -29,24 +29,48 @@ impl<H: Host> Client<H> {
     async fn unless_void(&self, round: &Round, slot: Slot<'_>) -> Result<Option<Submission>> {
         let Some(stored) = self.host.load(slot).await? else { return Ok(None) };
         let submission = Submission::from_bytes(round, &stored)?;
-        Ok(self.host.load(Slot::Void(submission.digest())).await?.is_none().then_some(submission))
+        let digest = submission.digest();
+        let mut is_void = self.host.load(Slot::Void(digest)).await?.is_some();
+        // Any device may have withdrawn it.
+        if !is_void && round.offer().allows_withdrawal() {
+            let call = Call::get(Center, format!("/v1/rounds/{}/withdrawals/{digest}", round.id()));
+            is_void = match self.persist(call).await {
+                Err(error) if error.code == Code::NotFound => false,
+                found => found.map(|_| true)?,
+            };
+        }
+        Ok((!is_void).then_some(submission))
     }
 
-    /// The submission that this account has stored for a round, unless the center has refused it for good.
+    /// The submission that this account has stored for a round, unless it was refused for good, or withdrawn.
     pub async fn submission(&self, round: &Round, token: &str) -> Result<Option<Submission>> {
         self.unless_void(round, Slot::Submission(round.id(), &self.owner(token).await?)).await
     }
 
-    /// Encrypts, proves and signs the values, unless this account has signed before.
-    pub async fn sign(&self, round: &Round, token: &str, values: Values) -> Result<Signed> {
+    /// Encrypts, proves and signs the values, unless this account has signed before and is not to `replace` that.
+    pub async fn sign(
+        &self,
+        round: &Round,
+        token: &str,
+        values: Values,
+        replace: bool,
+    ) -> Result<Signed> {
         let owner = self.owner(token).await?;
         let slot = Slot::Submission(round.id(), &owner);
         let _turn = self.host.lock(slot).await?;
-        if let Some(submission) = self.unless_void(round, slot).await? {
+        if !replace && let Some(submission) = self.unless_void(round, slot).await? {
             return Ok(Signed { submission, earlier: true });
         }
         self.show(Activity::Credential);
-        let call = Call::post(Center, format!("/v1/rounds/{}/credentials", round.id()), &[]);
+        let call = Call::post(
+            Center,
+            format!(
+                "/v1/rounds/{}/credentials{}",
+                round.id(),
+                if replace { "?replace=true" } else { "" }
+            ),
+            &[],
+        );
         let (credential, round) =
             (Zeroizing::new(self.persist(call.bearer(token)).await?), round.clone());
         self.show(Activity::Encrypting);

@@ -1,7 +1,6 @@
 //! Noise, honest and not.
 
 use super::sandbox::{MADE_HERE, Sandbox};
-use crate::contribution::submission::Row;
 use crate::market::Holder;
 use crate::market::round::RoundSecrets;
 use crate::market::seal::SealedRound;
@@ -34,6 +33,6 @@ impl Sandbox {
         self.board.push(noise::entry(&round, &rows));
         let noise = Noise::new(&round, rows, self.secrets.each_ref().map(RoundSecrets::coin))
             .expect(MADE_HERE);
-        Sums::with_noise(&round, Row::sum(&round, &self.points()), Some(noise)).expect(MADE_HERE)
+        Sums::with_noise(&round, self.sum(), Some(noise)).expect(MADE_HERE)
     }
 }

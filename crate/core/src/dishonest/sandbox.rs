@@ -10,7 +10,7 @@ use crate::contribution::rows::prove_rows;
 use crate::contribution::submission::{Row, Submission};
 use crate::market::AccountId;
 use crate::market::board::{Checkpoint, Excerpt, Page, sign_head};
-use crate::market::entry::{Entry, Listing};
+use crate::market::entry::{Cause, Entry, Event, Listing};
 use crate::market::offer::{Attribute, Budget, Disclosure, Offer, Service};
 use crate::market::round::{Round, RoundSecrets};
 use crate::market::seal::{SealedRound, signed_part};
@@ -55,6 +55,7 @@ pub fn offer(service: Service, ranges: &[i64]) -> Offer {
         tracing_depth: 4,
         reward: 1,
         budget: Budget::usual(service, Disclosure::Matches, 0),
+        vouchers: None,
     }
 }
 
@@ -96,6 +97,8 @@ pub struct Sandbox {
     pub board: Vec<Entry>,
     /// The rows that are sealed and served.
     pub rows: Vec<(Listing, Submission)>,
+    /// The indexes of those that the seal withdraws.
+    pub withdrawn: Vec<u32>,
     /// The query that evidence is given for.
     pub sale: Option<Sale>,
     /// The blocks of the blind query that evidence is given for.
@@ -122,6 +125,7 @@ impl Sandbox {
             round,
             board,
             rows: Vec::new(),
+            withdrawn: Vec::new(),
             sale: None,
             blocks: Vec::new(),
             rng,
@@ -200,9 +204,25 @@ impl Sandbox {
     /// The rows as they stand, signed by both.
     pub fn sealed(&self) -> SealedRound {
         let head = self.seal_tree().head();
-        let signatures =
-            self.keys.each_ref().map(|key| key.sign(Tag::Seal, &signed_part(&self.round, &head)));
-        SealedRound { round: self.round.clone(), head, signatures }
+        let signatures = self
+            .keys
+            .each_ref()
+            .map(|key| key.sign(Tag::Seal, &signed_part(&self.round, &head, &self.withdrawn)));
+        SealedRound {
+            round: self.round.clone(),
+            head,
+            withdrawn: self.withdrawn.clone().into(),
+            signatures,
+        }
+    }
+
+    /// Withdraws a row after those withdrawn so far.
+    pub fn withdraw(&mut self, index: u32) {
+        self.board.push(Entry {
+            round: self.round.id(),
+            event: Event::Withdrawal { index, cause: Cause::Asked },
+        });
+        self.withdrawn.push(index);
     }
 
     /// Closes and seals the round.
@@ -227,6 +247,18 @@ impl Sandbox {
             .iter()
             .map(|(_, submission)| super::unchecked_row(&self.round, submission))
             .collect()
+    }
+
+    /// The sum of the rows that count.
+    pub fn sum(&self) -> Row {
+        let (points, sealed) = (self.points(), self.sealed());
+        Row::sum(
+            &sealed,
+            sealed
+                .indexes_at(0..sealed.contributors())
+                .iter()
+                .map(|index| &points[*index as usize]),
+        )
     }
 
     /// Unlocks a query, evaluates it and decrypts the results.

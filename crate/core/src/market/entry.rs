@@ -1,6 +1,6 @@
 //! The entries of the public board.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Holder;
 use super::offer::MOST_TEXT_BYTES;
@@ -12,8 +12,21 @@ use crate::primitives::signing::Signature;
 use crate::primitives::{Hash, merkle};
 use crate::{Error, Result};
 
-/// Noise is written as the verdict of this, since a version-1 client cannot skip an entry of a new type.
-const NO_QUERY: QueryId = QueryId([0; 32]);
+/// A version-1 client cannot skip an entry of a new type. So later ones are written as the verdict of a query whose
+/// id is these zeros and one more byte, and are filled up with zeros to a verdict's length.
+const NO_QUERY: [u8; 31] = [0; 31];
+
+/// Why a contribution was withdrawn, as the center has it. The numbers are part of the format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Cause {
+    /// Its owner asked for that.
+    Asked = 1,
+    /// Its owner gave another in its place.
+    Replaced = 2,
+    /// The center's operator took it out.
+    Operator = 3,
+}
 
 /// A contribution's place on a round's whitelist.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -72,6 +85,10 @@ pub enum Event {
         #[serde(with = "hex")]
         provider: Hash,
     },
+    /// The row at this index counts no longer.
+    Withdrawal { index: u32, cause: Cause },
+    /// The closing time was moved.
+    Extension { from: u64, to: u64 },
     /// A submission failed alone. It is `attributable` to the pseudonym if its signature holds.
     Blacklist {
         pseudonym: Pseudonym,
@@ -141,7 +158,13 @@ impl Entry {
                     out.u8(7).bytes(&query.0).bytes(results).bytes(answer)
                 }
                 Event::Noise { center, provider } => {
-                    out.u8(7).bytes(&NO_QUERY.0).bytes(center).bytes(provider)
+                    out.u8(7).bytes(&NO_QUERY).u8(0).bytes(center).bytes(provider)
+                }
+                Event::Withdrawal { index, cause } => {
+                    out.u8(7).bytes(&NO_QUERY).u8(1).u32(*index).u8(*cause as u8).bytes(&[0; 59])
+                }
+                Event::Extension { from, to } => {
+                    out.u8(7).bytes(&NO_QUERY).u8(2).u64(*from).u64(*to).bytes(&[0; 48])
                 }
                 Event::Blacklist { pseudonym, digest, signature, attributable } => {
                     out.u8(8).bytes(&pseudonym.0).bytes(&digest.0);
@@ -166,6 +189,24 @@ impl Entry {
     }
 }
 
+const UNKNOWN: Error = Error::Malformed("a board entry is of a type unknown to this software");
+
+fn read_later_event(kind: u8, input: &mut Reader) -> Result<Event> {
+    let event = match kind {
+        0 => Event::Noise { center: input.array()?, provider: input.array()? },
+        1 => {
+            let (index, number) = (input.u32()?, input.u8()?);
+            let cause = [Cause::Asked, Cause::Replaced, Cause::Operator]
+                .into_iter()
+                .find(|cause| *cause as u8 == number);
+            Event::Withdrawal { index, cause: cause.ok_or(UNKNOWN)? }
+        }
+        2 => Event::Extension { from: input.u64()?, to: input.u64()? },
+        _ => return Err(UNKNOWN),
+    };
+    input.rest().iter().all(|byte| *byte == 0).then_some(event).ok_or(UNKNOWN)
+}
+
 fn read_event(input: &mut Reader) -> Result<Event> {
     Ok(match input.u8()? {
         1 => Event::Open { signature: input.array()? },
@@ -183,9 +224,15 @@ fn read_event(input: &mut Reader) -> Result<Event> {
             serial: input.array()?,
             tag: ConsumerTag(input.array()?),
         },
-        7 => match (QueryId(input.array()?), input.array()?, input.array()?) {
-            (NO_QUERY, center, provider) => Event::Noise { center, provider },
-            (query, results, answer) => Event::Verdict { query, results, answer },
+        7 => match input.array::<32>()? {
+            [start @ .., kind] if start == NO_QUERY => {
+                Reader::whole(input.take(64)?, |input| read_later_event(kind, input))?
+            }
+            query => Event::Verdict {
+                query: QueryId(query),
+                results: input.array()?,
+                answer: input.array()?,
+            },
         },
         8 => Event::Blacklist {
             pseudonym: Pseudonym(input.array()?),
@@ -198,6 +245,6 @@ fn read_event(input: &mut Reader) -> Result<Event> {
             revoked: input.flag()?,
             reason: input.text(MOST_TEXT_BYTES)?,
         },
-        _ => return Err(Error::Malformed("a board entry is of a type unknown to this software")),
+        _ => return Err(UNKNOWN),
     })
 }

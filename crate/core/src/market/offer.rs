@@ -76,6 +76,14 @@ impl Budget {
     }
 }
 
+/// What a round has whose provider serves only a buyer who shows one of its vouchers.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "buyers", rename = "vouchers")]
+pub struct Vouchers {
+    /// What one costs and where to get it, in words; may be empty.
+    pub price: String,
+}
+
 /// The part of a round's terms that the operator writes. Times are seconds since 1970.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -107,12 +115,20 @@ pub struct Offer {
     pub reward: u32,
     /// How many queries are answered.
     pub budget: Budget,
+    /// Without them, any account buys for nothing.
+    #[serde(flatten)]
+    pub vouchers: Option<Vouchers>,
 }
 
 impl Offer {
     /// The earliest format that can say all this. Every client of that format can use the round.
     pub fn version(&self) -> u8 {
-        if self.is_blind() { 2 } else { self.service.version() }
+        if self.is_blind() || self.vouchers.is_some() { 2 } else { self.service.version() }
+    }
+
+    /// Whether a contribution can be withdrawn or replaced until the close.
+    pub fn allows_withdrawal(&self) -> bool {
+        self.is_blind() || self.survey.is_some()
     }
 
     /// Whether queries are answered by blind matching.
@@ -147,6 +163,9 @@ impl Offer {
     pub(crate) fn compile(&self) -> Result<(Shape, Layout)> {
         check_text("the title", &self.title, true)?;
         check_text("the description", &self.description.replace('\n', " "), false)?;
+        self.vouchers
+            .iter()
+            .try_for_each(|vouchers| check_text("the price", &vouchers.price, false))?;
         let (least, most) = (self.least_contributors, self.most_contributors);
         require(2 <= least && least <= most && most <= MOST_CONTRIBUTORS, || {
             format!(

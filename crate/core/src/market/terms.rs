@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 
 use super::issuer::IssuerKeys;
 use super::offer::{
-    Attribute, Budget, Disclosure, MOST_ATTRIBUTES, MOST_TEXT_BYTES, Offer, Service,
+    Attribute, Budget, Disclosure, MOST_ATTRIBUTES, MOST_TEXT_BYTES, Offer, Service, Vouchers,
 };
 use super::survey::{Answer, Layout, Survey, encode_answers};
 use crate::primitives::codec::{Reader, Writer};
@@ -14,6 +14,9 @@ use crate::primitives::decimal::Decimal;
 use crate::primitives::merkle::Head;
 use crate::primitives::value_proof::Shape;
 use crate::{Error, Result};
+
+/// Added to the disclosure's number in a round that takes vouchers.
+const VOUCHERS: u8 = 128;
 
 /// One person's valid answers, as the values of her proof. An attribute's is its steps above the minimum.
 #[derive(Clone)]
@@ -84,7 +87,9 @@ impl Terms {
     pub(crate) fn write(&self, out: &mut Writer) {
         let offer = &self.offer;
         out.blob(offer.title.as_bytes()).blob(offer.description.as_bytes());
-        out.u8(offer.service as u8).u8(offer.disclosure as u8);
+        out.u8(offer.service as u8)
+            .u8(offer.disclosure as u8 + if offer.vouchers.is_some() { VOUCHERS } else { 0 });
+        offer.vouchers.iter().for_each(|vouchers| _ = out.blob(vouchers.price.as_bytes()));
         out.list(&offer.attributes, |out, attribute| attribute.write(out));
         offer.survey.iter().for_each(|survey| survey.write(out));
         out.u64(offer.closes_at).u64(offer.erases_at);
@@ -99,7 +104,9 @@ impl Terms {
         let (title, description) = (input.text(MOST_TEXT_BYTES)?, input.text(MOST_TEXT_BYTES)?);
         let service = Service::numbered(input.u8()?)
             .ok_or(Error::Malformed("its service is unknown to this software"))?;
-        let disclosure = match input.u8()? {
+        let mode = input.u8()?;
+        let price = (mode >= VOUCHERS).then(|| input.text(MOST_TEXT_BYTES)).transpose()?;
+        let disclosure = match mode % VOUCHERS {
             1 => Disclosure::Matches,
             2 => Disclosure::Distances,
             3 => Disclosure::Blind,
@@ -119,6 +126,7 @@ impl Terms {
             tracing_depth: input.u8()?,
             reward: input.u32()?,
             budget: Budget { total: input.u32()?, per_consumer: input.u32()? },
+            vouchers: price.map(|price| Vouchers { price }),
         };
         let nonce = input.array()?;
         let board = Head { size: input.u64()?, root: input.array()? };

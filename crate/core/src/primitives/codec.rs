@@ -59,6 +59,8 @@ pub(crate) enum Kind {
     Toss = 43,
     NoisyDemand = 44,
     NoisyTabulation = 45,
+    AmendedSeal = 46,
+    Redemption = 47,
 }
 
 impl Kind {

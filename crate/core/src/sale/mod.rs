@@ -3,3 +3,4 @@
 pub mod consumer;
 pub(crate) mod goods;
 pub mod request;
+pub mod voucher;

@@ -13,7 +13,6 @@ use crate::market::seal::SealedRound;
 use crate::market::ticket::Ticket;
 use crate::market::{Holder, Market};
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
-use crate::primitives::merkle::is_index_set;
 use crate::primitives::signing::{SigningKey, Tag};
 use crate::{Check, Error, Party, Result};
 
@@ -75,7 +74,7 @@ impl Ask {
             | Self::AnswerProof { indexes } => indexes,
         };
         let most = Submission::batch_len(round);
-        if !is_index_set(indexes, round.count()) || indexes.len() > most {
+        if !round.has_rows(indexes) || indexes.len() > most {
             return Err(Error::Input(format!(
                 "ask for 1 to {most} sealed rows, in ascending order"
             )));

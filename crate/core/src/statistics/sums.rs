@@ -10,7 +10,7 @@ use crate::contribution::submission::Row;
 use crate::market::Holder::{self, Center, Provider};
 use crate::market::entry::Entry;
 use crate::market::round::RoundSecrets;
-use crate::market::seal::{SealedRound, signed_part};
+use crate::market::seal::SealedRound;
 use crate::primitives::Hash;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, encode};
 use crate::primitives::dlog::signed_logarithms;
@@ -80,7 +80,7 @@ impl Sums {
     }
 
     pub(crate) fn totals(&self) -> Totals<'_> {
-        Totals { terms: self.round.terms(), count: self.round.count(), sums: &self.totals }
+        Totals { terms: self.round.terms(), count: self.round.contributors(), sums: &self.totals }
     }
 
     /// Whether every step has been taken.
@@ -99,9 +99,7 @@ impl Sums {
     }
 
     pub(crate) fn decryption_statement(&self) -> Statement<'_> {
-        let signed = Writer::collect(|out| {
-            self.write_agreed(out.bytes(&signed_part(&self.round, &self.round.head)))
-        });
+        let signed = Writer::collect(|out| self.write_agreed(out.bytes(&self.round.signed_part())));
         Statement { round: &self.round, signed, ciphertexts: &self.ciphertexts }
     }
 

@@ -11,6 +11,7 @@ mod records;
 mod rounds;
 mod survey;
 mod tracing;
+mod withdrawals;
 
 use std::collections::HashSet;
 use std::num::NonZeroU32;
@@ -74,7 +75,7 @@ impl Sandbox {
     /// Seals the round, and sells its true fit.
     fn sell_fit(&mut self) -> (Consumer, Case) {
         self.seal();
-        let fit = self.fit(Row::sum(&self.round, &self.points()));
+        let fit = self.fit(self.sum());
         (self.consumer(), self.sell(&fit))
     }
 

@@ -106,15 +106,16 @@ fn one_party_cannot_play_both_holders() {
 fn a_holder_seals_only_a_lawful_whitelist() {
     let market = filled(Service::Matching);
     let listings: Vec<_> = market.rows.iter().map(|(listing, _)| *listing).collect();
-    let refusal =
-        |listings: &[_]| Roll::new(&market.round, listings).err().and_then(|error| error.check());
+    let refusal = |listings: &[_]| {
+        Roll::new(&market.round, listings, Vec::new()).err().and_then(|error| error.check())
+    };
     assert_eq!(refusal(&listings[..1]), Some(Check::Seal));
     assert_eq!(refusal(&listings[1..]), Some(Check::Seal));
     let mut twice = listings.clone();
     twice[4].pseudonym = twice[0].pseudonym;
     assert_eq!(refusal(&twice), Some(Check::Pseudonyms));
 
-    let roll = Roll::new(&market.round, &listings).unwrap();
+    let roll = Roll::new(&market.round, &listings, Vec::new()).unwrap();
     let sealed = roll.seal(market.keys.each_ref().map(|key| roll.sign(key))).unwrap();
     assert_eq!(sealed.verify_inclusion(listings[4], &roll.prove_inclusion(4)), Ok(()));
     assert!(sealed.verify_inclusion(twice[4], &roll.prove_inclusion(4)).is_err());

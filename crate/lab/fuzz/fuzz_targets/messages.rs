@@ -12,13 +12,14 @@ use tpdm_core::contribution::screening::screen;
 use tpdm_core::contribution::submission::{Row, Submission};
 use tpdm_core::market::Holder::Center;
 use tpdm_core::market::board::{Checkpoint, Extension, Page};
-use tpdm_core::market::entry::Entry;
+use tpdm_core::market::entry::{Cause, Entry, Event};
 use tpdm_core::market::round::{Proposal, Round, RoundSecrets};
 use tpdm_core::market::seal::SealedRound;
 use tpdm_core::market::ticket::Ticket;
 use tpdm_core::matching::paired::query::Query;
 use tpdm_core::matching::paired::unmasking::Share;
 use tpdm_core::sale::request::Request;
+use tpdm_core::sale::voucher::{read_redemption, redemption};
 use tpdm_core::statistics::sums::Sums;
 use tpdm_fuzz::{fixture, rng, seed};
 
@@ -27,6 +28,13 @@ const SEEDS: &str = "acceptance admission checkpoint consistency credential decr
 
 fn message(name: &str) -> Vec<u8> {
     fixture(&format!("messages/{name}"))
+}
+
+fn later_seeds() -> impl Iterator<Item = Vec<u8>> {
+    let events = [Event::Withdrawal { index: 1, cause: Cause::Asked }, Event::Extension { from: 1, to: 2 }];
+    let entries = events.map(|event| Entry { round: CONTEXT.query.round().id(), event }.to_bytes());
+    let amended_seal = [&[2, 46], &message("seal")[2..], &[0; 4]].concat();
+    entries.into_iter().chain([amended_seal, redemption(&message("ticket"), "voucher_00")])
 }
 
 struct Context {
@@ -86,6 +94,7 @@ fn decode(bytes: &[u8]) {
     );
     let _ = (
         read_receipt(round, bytes),
+        read_redemption(market, bytes),
         verify_admission(round, submission, bytes),
         sums.verify_agreement(Center, bytes),
     );
@@ -96,4 +105,4 @@ fn decode(bytes: &[u8]) {
     );
 }
 
-libfuzzer_sys::fuzz_target!(init: seed("messages", SEEDS.split_whitespace().map(message)), |bytes: &[u8]| decode(bytes));
+libfuzzer_sys::fuzz_target!(init: seed("messages", SEEDS.split_whitespace().map(message).chain(later_seeds())), |bytes: &[u8]| decode(bytes));

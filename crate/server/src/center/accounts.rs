@@ -16,7 +16,8 @@ use super::Center;
 use crate::http::Caller;
 use crate::store::{AccountRecord, Db};
 use crate::{Code, Error, Result};
-use tpdm_core::api::{Account, Admitted, Login, Session};
+use tpdm_core::api::{Account, Admitted, Contribution, Login, Session};
+use tpdm_native::market_file::page_link;
 use tpdm_native::support::{compute, cores, hash, new_token, now};
 
 const SESSION_SECONDS: u64 = 30 * 24 * 3600;
@@ -125,10 +126,27 @@ impl Center {
             let code = new_token("invite");
             let new = db.account_named(&name).await?.is_none()
                 && db.add_invitation(&name, hash(&code), renew).await?;
-            admitted.push(Admitted { name, secret: new.then_some(code) });
+            admitted.push(self.invitation(name, new.then_some(code))?);
         }
         db.commit().await?;
         Ok(admitted)
+    }
+
+    fn invitation(&self, name: String, secret: Option<String>) -> Result<Admitted> {
+        let link = |code: &String| {
+            page_link(&self.door.site, "contribute.html", &[("name", &name), ("invitation", code)])
+        };
+        Ok(Admitted { link: secret.as_ref().map(link).transpose()?, name, secret })
+    }
+
+    /// Ends an account's password and tokens, and invites its owner to choose a new password.
+    pub(super) async fn reset(&self, name: &str) -> Result<Admitted> {
+        let (code, mut db) = (new_token("invite"), self.base.store.write().await?);
+        let account = named(&mut db, name).await?;
+        db.set_password(&account, "").await?;
+        db.add_invitation(&account.name, hash(&code), true).await?;
+        db.commit().await?;
+        self.invitation(account.name, Some(code))
     }
 
     /// An account with a lasting token for each name that has none. No password is hashed, so it is quick.
@@ -141,25 +159,27 @@ impl Center {
             if new {
                 db.add_token(hash(&token), id, u64::MAX).await?;
             }
-            admitted.push(Admitted { name, secret: new.then_some(token) });
+            admitted.push(Admitted { name, secret: new.then_some(token), link: None });
         }
         db.commit().await?;
         Ok(admitted)
     }
 
+    /// Returns whether that is by a code.
     async fn require_invited(
         &self,
         db: &mut Db,
         name: &str,
         invitation: Option<&str>,
-    ) -> Result<()> {
-        let invited = match invitation.map(str::trim).filter(|code| !code.is_empty()) {
+    ) -> Result<bool> {
+        let code = invitation.map(str::trim).filter(|code| !code.is_empty());
+        let invited = match code {
             Some(code) => db.invited_name(hash(code)).await?.is_some_and(|invited| invited == name),
-            None => self.open_sign_up,
+            None => self.door.open_sign_up,
         };
         let message =
             "this invitation is unknown, used, or for another name: ask the center's operator";
-        Code::InvalidInvitation.unless(invited, message)
+        Code::InvalidInvitation.unless(invited, message).map(|()| code.is_some())
     }
 
     pub(super) async fn sign_up(
@@ -174,7 +194,12 @@ impl Center {
             .await?;
         let password = self.logins.run(&name, from, move || hash_password(&password)).await?;
         let (id, mut db) = (self.role.account(&name), self.base.store.write().await?);
-        self.require_invited(&mut db, &name, invitation.as_deref()).await?;
+        let has_code = self.require_invited(&mut db, &name, invitation.as_deref()).await?;
+        // Only a reset gives a code to a name that has an account.
+        if let Some(account) = db.account_named(&name).await?.filter(|_| has_code) {
+            db.set_password(&account, &password).await?;
+            return start_session(db, account.id).await;
+        }
         Code::NameTaken.unless(
             db.add_account(id, &name, &password).await?,
             "that name is taken: choose another",
@@ -197,9 +222,13 @@ impl Center {
             Ok(account.filter(|_| right))
         };
         let account = self.logins.run(&name, from, verify).await?;
+        // A reset may have come while the password was being checked.
+        let mut db = self.base.store.write().await?;
+        let stored = db.account_named(&name).await?.map(|account| account.password);
+        let account = account.filter(|account| Some(&account.password) == stored.as_ref());
         let account = account
             .ok_or_else(|| Code::WrongPassword.because("the name or the password is wrong"))?;
-        start_session(self.base.store.write().await?, account.id).await
+        start_session(db, account.id).await
     }
 
     pub(super) async fn sign_out(&self, token: Hash) -> Result<()> {
@@ -215,10 +244,31 @@ impl Center {
         let mut db = self.base.store.read().await?;
         let (contributions, introductions) =
             (db.contributions(id).await?, db.introductions_to(id).await?);
-        let credits =
-            contributions.iter().map(|contribution| u64::from(contribution.credits)).sum();
-        Ok(Account { name, revoked, credits, contributions, introductions })
+        Ok(Account {
+            name,
+            revoked,
+            credits: earned(&contributions),
+            contributions,
+            introductions,
+            paid: db.paid(id).await?,
+            withdrawals: db.former_rows(id).await?,
+            replies: db.replies_to(id).await?,
+            spending: db.spending(id).await?,
+        })
     }
+}
+
+pub(super) fn earned(contributions: &[Contribution]) -> u64 {
+    contributions.iter().map(|contribution| u64::from(contribution.credits)).sum()
+}
+
+/// The account that the operator names.
+pub(super) async fn named(db: &mut Db, name: &str) -> Result<AccountRecord> {
+    let name = normal_name(name)?;
+    let unknown = || {
+        Code::NotFound.because(format!("no account has the name “{name}”: someone who has not joined yet needs a new invitation"))
+    };
+    db.account_named(&name).await?.ok_or_else(unknown)
 }
 
 /// Refuses an account that is revoked as of this transaction.

@@ -1,18 +1,19 @@
 //! Credentials, and the admission of submissions to the whitelist.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use tpdm_core::contribution::screening::Finding;
 use tpdm_core::contribution::submission::Submission;
 use tpdm_core::contribution::tracing::TO_THE_END;
-use tpdm_core::market::entry::{Entry, Listing};
+use tpdm_core::market::entry::{Cause, Entry, Listing};
 use tpdm_core::market::round::Round;
 use tpdm_core::market::{AccountId, Digest, Pseudonym, RoundId};
 
 use super::Center;
 use super::accounts::require_standing;
-use crate::holder::{refusal, require_open, screen_all};
+use super::withdrawals::{require_changeable, take_out};
+use crate::holder::{refusal, require_collecting, require_open, screen_all, withdrawn};
 use crate::store::{Db, Holding};
 use crate::{Code, Result};
 use tpdm_core::api::RoundStatus;
@@ -23,41 +24,68 @@ struct Standing<'a> {
     round: &'a Round,
     status: RoundStatus,
     listed: HashMap<Digest, (u64, Listing)>,
+    withdrawn: HashSet<Digest>,
     holdings: HashMap<Pseudonym, Holding>,
 }
 
 impl<'a> Standing<'a> {
     async fn read(db: &mut Db, round: &'a Round, batch: &[(Pseudonym, Digest)]) -> Result<Self> {
         let (pseudonyms, digests): (Vec<_>, Vec<_>) = batch.iter().copied().unzip();
+        let (id, status) = (round.id(), db.status(round.id()).await?);
+        let (mut holdings, listed) =
+            (db.holdings(id, &pseudonyms).await?, db.listed(id, &digests).await?);
+        let unknown: Vec<_> =
+            pseudonyms.into_iter().filter(|pseudonym| !holdings.contains_key(pseudonym)).collect();
+        holdings.extend(db.replacing(id, &unknown).await?);
+        let withdrawn = db.withdrawals_of(id, &listed.keys().copied().collect::<Vec<_>>()).await?;
         Ok(Self {
             round,
-            status: db.status(round.id()).await?,
-            holdings: db.holdings(round.id(), &pseudonyms).await?,
-            listed: db.listed(round.id(), &digests).await?,
+            status,
+            holdings,
+            listed,
+            withdrawn: withdrawn.into_iter().map(|row| row.digest).collect(),
         })
     }
 
     /// The answer that needs no verification, if there is one. A known submission comes first.
     fn settled(&self, (pseudonym, digest): (Pseudonym, Digest)) -> Option<Result<Listing>> {
         if let Some((_, listing)) = self.listed.get(&digest) {
-            return Some(Ok(*listing));
+            return Some(if self.withdrawn.contains(&digest) {
+                Err(withdrawn())
+            } else {
+                Ok(*listing)
+            });
         }
         let live = || match self.holdings.get(&pseudonym) {
-            Some(Holding::Live) => Ok(()),
+            Some(Holding::Live | Holding::Replacing(..)) => Ok(()),
             Some(Holding::Used) => Err(already_contributed()),
             Some(Holding::Revoked) => require_standing(None),
             None => Err(Code::CredentialVoid
                 .because("this credential is unknown, or a newer one has replaced it")),
         };
-        require_open(self.round, &self.status, now()).and_then(|()| live()).err().map(Err)
+        let open = match self.holdings.get(&pseudonym) {
+            Some(Holding::Replacing(..)) => require_collecting(&self.status, now()),
+            _ => require_open(self.round, &self.status, now()),
+        };
+        open.and_then(|()| live()).err().map(Err)
     }
 
-    fn admit(&mut self, (pseudonym, digest): (Pseudonym, Digest), appealed: bool) -> Listing {
-        let listing = Listing { index: self.status.contributors, pseudonym, digest, appealed };
-        self.status.contributors += 1;
-        self.holdings.insert(pseudonym, Holding::Used);
+    /// The new listing, and the account and the index of any row that it replaces.
+    fn admit(
+        &mut self,
+        (pseudonym, digest): (Pseudonym, Digest),
+        appealed: bool,
+    ) -> (Listing, Option<(AccountId, u32)>) {
+        let listing = Listing { index: self.status.listed(), pseudonym, digest, appealed };
         self.listed.insert(digest, (0, listing));
-        listing
+        if let Some(Holding::Replacing(account, index)) =
+            self.holdings.insert(pseudonym, Holding::Used)
+        {
+            self.status.withdrawn += 1;
+            return (listing, Some((account, index)));
+        }
+        self.status.contributors += 1;
+        (listing, None)
     }
 }
 
@@ -66,11 +94,12 @@ fn already_contributed() -> crate::Error {
 }
 
 impl Center {
-    /// A fresh credential, which voids the account's earlier one.
+    /// A fresh credential, which voids the account's earlier one. If it is to `replace` a row, that counts until then.
     pub(super) async fn credential(
         self: Arc<Self>,
         id: RoundId,
         account: AccountId,
+        replace: bool,
     ) -> Result<Vec<u8>> {
         let round = self.base.round(id).await?;
         let (center, issuing) = (Arc::clone(&self), round.clone());
@@ -78,11 +107,19 @@ impl Center {
             compute(move |rng| Ok(center.role.credential(&issuing, &account, rng))).await?;
         let mut db = self.base.store.write().await?;
         require_standing(db.account(account).await?)?;
-        if db.has_contributed(id, account).await? {
+        if replace || round.offer().allows_withdrawal() {
+            require_changeable(&mut db, &round, account).await?;
+        }
+        let status = db.status(id).await?;
+        if !db.has_contributed(id, account).await? {
+            require_open(&round, &status, now())?;
+            db.set_pseudonym(id, account, credential.pseudonym()).await?;
+        } else if replace {
+            require_collecting(&status, now())?;
+            db.set_replacement(id, account, credential.pseudonym()).await?;
+        } else {
             return Err(already_contributed());
         }
-        require_open(&round, &db.status(id).await?, now())?;
-        db.set_pseudonym(id, account, credential.pseudonym()).await?;
         db.commit().await?;
         Ok(credential.to_bytes().to_vec())
     }
@@ -110,17 +147,26 @@ impl Center {
         let mut standing = Standing::read(&mut db, round, &keys).await?;
         let (mut entries, mut rows, mut faults) = (Vec::new(), Vec::new(), Vec::new());
         for (at, (submission, finding)) in places.into_iter().zip(screened) {
-            answers[at] = standing.settled(keys[at]).or_else(|| {
-                Some(if let Finding::Good(row) = finding {
-                    let listing = standing.admit(keys[at], appealed);
+            answers[at] = Some(match (standing.settled(keys[at]), finding) {
+                (Some(answer), _) => answer,
+                (None, Finding::Good(row)) => {
+                    let (listing, replaced) = standing.admit(keys[at], appealed);
+                    if let Some((account, index)) = replaced {
+                        entries.push(
+                            take_out(&mut db, (round.id(), index), account, Cause::Replaced)
+                                .await?,
+                        );
+                        db.set_pseudonym(round.id(), account, listing.pseudonym).await?;
+                    }
                     entries.push(Entry::whitelist(round.id(), listing));
                     rows.push((submission, row));
                     Ok(listing)
-                } else {
+                }
+                (None, finding) => {
                     let error = refusal(&finding);
                     faults.push((submission, finding));
                     Err(error)
-                })
+                }
             });
         }
         db.add_submissions(round.id(), &rows, 0).await?;

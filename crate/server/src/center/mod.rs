@@ -3,11 +3,16 @@
 mod accounts;
 mod admission;
 mod buyers;
+mod console;
+mod drafts;
 mod matching;
+mod members;
+mod operator_routes;
 mod rounds;
 pub(crate) mod routes;
 mod statistics;
 mod tracing;
+mod withdrawals;
 
 use std::sync::Arc;
 
@@ -26,31 +31,34 @@ use tpdm_native::support::now;
 
 const DESKS: [Desk<Center>; 2] = [matching::DESK, statistics::DESK];
 
+/// How people get in.
+pub(crate) struct Door {
+    /// The hash of the operator's token.
+    pub operator: Hash,
+    /// Whether anyone may sign up without an invitation, as in the demo.
+    pub open_sign_up: bool,
+    /// The center's own address, where the console is.
+    pub url: String,
+    /// The address of the pages that members are sent to.
+    pub site: String,
+}
+
 /// The center's server.
 pub struct Center {
     /// What it has in common with the provider.
     pub base: Arc<Base>,
     role: Arc<role::Center>,
-    /// The hash of the operator's token.
-    operator: Hash,
-    /// Whether anyone may sign up without an invitation, as in the demo.
-    open_sign_up: bool,
+    door: Door,
     logins: accounts::Logins,
     answers: Cache<QueryId, Arc<matching::Answer>>,
 }
 
 impl Center {
-    pub(crate) fn new(
-        base: Arc<Base>,
-        role: role::Center,
-        operator: Hash,
-        open_sign_up: bool,
-    ) -> Self {
+    pub(crate) fn new(base: Arc<Base>, role: role::Center, door: Door) -> Self {
         Self {
             base,
             role: Arc::new(role),
-            operator,
-            open_sign_up,
+            door,
             logins: accounts::Logins::new(),
             answers: Cache::new(4),
         }
@@ -129,7 +137,7 @@ impl Center {
         drop(db);
         for id in to_close {
             let center = Arc::clone(&self);
-            jobs.start("close", id, async move { center.close(id).await });
+            jobs.start("close", id, async move { center.close_if_due(id).await });
         }
         for (id, due_at, plan) in to_repeat {
             let center = Arc::clone(&self);

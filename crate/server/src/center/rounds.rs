@@ -1,12 +1,14 @@
-//! Opening, repeating, closing and sealing rounds.
+//! Opening, repeating, extending, closing and sealing rounds.
 
 use tpdm_core::market::RoundId;
 use tpdm_core::market::entry::{Entry, Event};
 
 use super::Center;
+use crate::holder::require_collecting;
 use crate::store::Draft;
 use crate::{Code, Error, Result};
-use tpdm_core::api::{Hex, Phase};
+use tpdm_core::api::{Hex, Phase, Watched};
+use tpdm_native::market_file::page_link;
 use tpdm_native::plan::Plan;
 use tpdm_native::support::now;
 
@@ -18,10 +20,7 @@ impl Center {
         start: u64,
         follows: Option<RoundId>,
     ) -> Result<RoundId> {
-        let (base, offer) = (&self.base, plan.offer(start)?);
-        base.require_floor(offer.least_contributors)?;
-        Code::InvalidTerms
-            .unless(offer.closes_at > now(), "the round's closing time has passed")?;
+        let (base, offer) = (&self.base, self.offer(plan, start).await?);
         let size = base.store.read().await?.board_size().await?;
         self.publish().await?;
         let board = base.tree(size).await?.frontier(size).head();
@@ -59,23 +58,95 @@ impl Center {
         Ok(())
     }
 
-    /// Ends collection, and aborts the round if it has too few contributors. The seal comes later.
-    async fn stop_collecting(&self, id: RoundId) -> Result<()> {
+    /// Every round, the newest first, with what its operator watches.
+    pub(super) async fn watched(&self) -> Result<Vec<Watched>> {
+        let mut db = self.base.store.read().await?;
+        let (statuses, schedules, mut all) =
+            (db.statuses().await?, db.due_schedules(u64::MAX).await?, Vec::new());
+        drop(db);
+        for status in statuses {
+            let round = self.base.round(status.id).await?;
+            all.push(Watched {
+                least_contributors: round.offer().least_contributors,
+                first_closes_at: round.offer().closes_at,
+                erases_at: round.offer().erases_at,
+                repeats_at: schedules
+                    .iter()
+                    .find(|(id, ..)| *id == status.id)
+                    .map(|(_, due_at, _)| *due_at),
+                vouchers: round.offer().vouchers.is_some(),
+                link: page_link(
+                    &self.door.site,
+                    &format!("contribute.html?round={}", status.id),
+                    &[],
+                )?,
+                status,
+            });
+        }
+        Ok(all)
+    }
+
+    /// Moves an open round's closing time on, for everyone to see.
+    pub(super) async fn extend_round(&self, id: RoundId, to: u64) -> Result<()> {
+        let erases_at = self.base.round(id).await?.offer().erases_at;
+        let mut db = self.base.store.write().await?;
+        let status = db.status(id).await?;
+        require_collecting(&status, now())?;
+        let from = status.closes_at;
+        Code::InvalidArgument.unless(
+            from <= to,
+            "the closing time can only move later: to end the round sooner, close it",
+        )?;
+        let message = format!(
+            "the round's keys are erased in {} days, as its terms promise, so it must close before that",
+            erases_at.saturating_sub(now()) / 86_400
+        );
+        Code::InvalidArgument.unless(to < erases_at, &message)?;
+        if from < to {
+            self.base
+                .append(&mut db, &[Entry { round: id, event: Event::Extension { from, to } }])
+                .await?;
+        }
+        db.commit().await?;
+        self.try_to_publish().await;
+        Ok(())
+    }
+
+    /// Lets no other round follow this one, which goes on.
+    pub(super) async fn end_schedule(&self, id: RoundId) -> Result<()> {
+        let mut db = self.base.store.write().await?;
+        Code::Conflict.unless(
+            db.take_schedule(id).await?,
+            "no round is due to follow this one: only a schedule's latest round has it",
+        )?;
+        db.commit().await
+    }
+
+    /// Ends collection if its time is up `by` then, and aborts the round if it has too few contributors.
+    async fn stop_collecting(&self, id: RoundId, by: u64, may_abort: bool) -> Result<()> {
         let least = self.base.round(id).await?.offer().least_contributors;
         let mut db = self.base.store.write().await?;
         let status = db.status(id).await?;
-        if status.phase != Phase::Open {
+        if status.phase != Phase::Open || status.closes_at > by {
             return Ok(());
         }
-        let count = status.contributors;
-        let events =
-            [Event::Close { count }].into_iter().chain((count < least).then_some(Event::Abort));
+        let (count, aborted) = (status.contributors, status.contributors < least);
+        // In this transaction, since a withdrawal could otherwise take the round below its least unseen.
+        if aborted && !may_abort {
+            return Err(Code::TooFewContributors.because(format!(
+                "the round has {count} of the {least} contributors that it needs, so it stays open: \
+                 closing it now would erase them, and takes --abort"
+            )));
+        }
+        let events = [Event::Close { count: status.listed() }]
+            .into_iter()
+            .chain(aborted.then_some(Event::Abort));
         self.base
             .append(&mut db, &events.map(|event| Entry { round: id, event }).collect::<Vec<_>>())
             .await?;
         db.commit().await?;
-        tracing::info!(round = %id, contributors = count, aborted = count < least, "closed");
-        if count < least { self.base.scrub().await } else { Ok(()) }
+        tracing::info!(round = %id, contributors = count, aborted, "closed");
+        if aborted { self.base.scrub().await } else { Ok(()) }
     }
 
     /// The operator's order to close. It throws contributions away only if `abort` says so.
@@ -85,22 +156,13 @@ impl Center {
         abort: bool,
         stop_repeating: bool,
     ) -> Result<()> {
-        let least = self.base.round(id).await?.offer().least_contributors;
-        let mut db = self.base.store.write().await?;
-        let status = db.status(id).await?;
-        if status.phase == Phase::Open && status.contributors < least && !abort {
-            return Err(Code::TooFewContributors.because(format!(
-                "the round has {} of the {least} contributors that it needs, so it stays open: \
-                 closing it now would erase them, and takes --abort",
-                status.contributors
-            )));
-        }
+        self.stop_collecting(id, u64::MAX, abort).await?;
         if stop_repeating {
+            let mut db = self.base.store.write().await?;
             db.take_schedule(id).await?;
+            db.commit().await?;
         }
-        db.commit().await?;
-        self.stop_collecting(id).await?;
-        self.close(id).await.map_err(|error| match error.code {
+        self.close_if_due(id).await.map_err(|error| match error.code {
             Code::Unavailable | Code::OnHold => error.code.because(format!(
                 "the round is closed, and the rest follows by itself once this ends: {error}"
             )),
@@ -108,10 +170,10 @@ impl Center {
         })
     }
 
-    /// Closes a round and seals it with the provider.
-    pub async fn close(&self, id: RoundId) -> Result<()> {
+    /// Closes a round whose time is up, and seals a closed one with the provider.
+    pub(super) async fn close_if_due(&self, id: RoundId) -> Result<()> {
         let base = &self.base;
-        self.stop_collecting(id).await?;
+        self.stop_collecting(id, now(), true).await?;
         self.publish().await?;
         if base.store.read().await?.status(id).await?.phase != Phase::Closed {
             return Ok(());
@@ -130,6 +192,7 @@ impl Center {
         let sealed = roll.seal([own, Hex(theirs).array()?])?;
         let mut db = base.store.write().await?;
         if db.status(id).await?.phase == Phase::Closed {
+            db.discard_unlisted(id).await?;
             db.save_seal(&sealed).await?;
             base.append(&mut db, &sealed.entries()[2..]).await?;
             tracing::info!(round = %id, "sealed");

@@ -1,4 +1,4 @@
-//! The center's own routes, and who may call them.
+//! The center's routes for members and for the provider.
 
 use std::sync::Arc;
 
@@ -13,10 +13,7 @@ use crate::holder::{Desk, split_batch};
 use crate::http::{Body, Caller, Json, Path, Peer, Refusal, Routes, Search, bearer};
 use crate::store::AccountRecord;
 use crate::{Code, Error, Result};
-use tpdm_core::api::{
-    Account, Admitted, Info, Login, Roster, RoundStatus, Session, TraceOrder, Traced,
-};
-use tpdm_native::plan::Plan;
+use tpdm_core::api::{Account, Info, Login, Session, Withdrawal};
 use tpdm_native::support::now;
 
 pub(super) type Own = State<Arc<Center>>;
@@ -29,18 +26,14 @@ pub(crate) fn routes(center: &Arc<Center>) -> Routes {
         .post("/v1/sessions/end", sign_out)
         .get("/v1/account", account)
         .post("/v1/rounds/{round}/credentials", credential)
+        .post("/v1/rounds/{round}/withdrawals", withdraw)
         .post("/v1/rounds/{round}/tickets", ticket)
         .post_large("/v1/rounds/{round}/appeals", appeal)
         .post("/v1/requests", request)
-        .post_large("/v1/operator/invitations", invite)
-        .post_large("/v1/operator/enrolments", enrol)
-        .post("/v1/operator/revocations", revoke)
-        .post_large("/v1/operator/rounds", open)
-        .post("/v1/operator/rounds/{round}/close", close)
-        .post("/v1/operator/rounds/{round}/openings", trace)
         .post_large("/v1/peer/rounds/{round}/submissions", admit)
         .post_large("/v1/peer/rounds/{round}/faults", review)
         .done()
+        .and(super::operator_routes::routes(center))
         .and(Desk::routes_of(&DESKS, center))
 }
 
@@ -58,21 +51,8 @@ impl FromRequestParts<Arc<Center>> for Member {
     }
 }
 
-/// A caller with the operator's token.
-struct Operator;
-
-impl FromRequestParts<Arc<Center>> for Operator {
-    type Rejection = Refusal;
-
-    async fn from_request_parts(parts: &mut Parts, center: &Arc<Center>) -> Result<Self, Refusal> {
-        Code::Unauthorized
-            .unless(bearer(parts) == Some(center.operator), "this needs the operator's token")?;
-        Ok(Self)
-    }
-}
-
 async fn info(State(center): Own) -> Result<Json<Info>> {
-    Ok(Json(Info::new(center.base.role, center.open_sign_up)))
+    Ok(Json(Info::new(center.base.role, center.door.open_sign_up)))
 }
 
 async fn sign_up(
@@ -99,12 +79,27 @@ async fn account(State(center): Own, Member(account, _): Member) -> Result<Json<
     center.describe(account).await.map(Json)
 }
 
+#[derive(Deserialize)]
+struct Purpose {
+    #[serde(default)]
+    replace: bool,
+}
+
 async fn credential(
     State(center): Own,
     member: Member,
     Path(round): Path<RoundId>,
+    Search(purpose): Search<Purpose>,
 ) -> Result<Vec<u8>> {
-    center.credential(round, member.0.id).await
+    center.credential(round, member.0.id, purpose.replace).await
+}
+
+async fn withdraw(
+    State(center): Own,
+    member: Member,
+    Path(round): Path<RoundId>,
+) -> Result<Json<Withdrawal>> {
+    center.withdraw(round, member.0.id).await.map(Json)
 }
 
 async fn ticket(
@@ -126,75 +121,6 @@ async fn appeal(
 
 async fn request(State(center): Own, Body(request): Body) -> Result<Vec<u8>> {
     center.base.serve(&request, |visit| Arc::clone(&center).serve(visit)).await
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Switches {
-    #[serde(default)]
-    renew: bool,
-    #[serde(default)]
-    stop_repeating: bool,
-    #[serde(default)]
-    abort: bool,
-}
-
-async fn invite(
-    State(center): Own,
-    _: Operator,
-    Search(switches): Search<Switches>,
-    Json(roster): Json<Roster>,
-) -> Result<Json<Vec<Admitted>>> {
-    center.invite(&roster.names, switches.renew).await.map(Json)
-}
-
-async fn enrol(
-    State(center): Own,
-    _: Operator,
-    Json(roster): Json<Roster>,
-) -> Result<Json<Vec<Admitted>>> {
-    center.enrol(&roster.names).await.map(Json)
-}
-
-#[derive(Deserialize)]
-struct Named {
-    name: String,
-}
-
-async fn revoke(
-    State(center): Own,
-    _: Operator,
-    Json(account): Json<Named>,
-) -> Result<Json<Traced>> {
-    center.revoke(&account.name).await.map(Json)
-}
-
-async fn open(
-    State(center): Own,
-    _: Operator,
-    Json(plan): Json<Plan>,
-) -> Result<Json<RoundStatus>> {
-    let id = center.open(&plan, now(), None).await?;
-    center.base.store.read().await?.status(id).await.map(Json)
-}
-
-async fn close(
-    State(center): Own,
-    _: Operator,
-    Path(id): Path<RoundId>,
-    Search(switches): Search<Switches>,
-) -> Result<Json<RoundStatus>> {
-    center.close_early(id, switches.abort, switches.stop_repeating).await?;
-    center.base.store.read().await?.status(id).await.map(Json)
-}
-
-async fn trace(
-    State(center): Own,
-    _: Operator,
-    Path(round): Path<RoundId>,
-    Json(order): Json<TraceOrder>,
-) -> Result<Json<Traced>> {
-    center.trace(round, order).await.map(Json)
 }
 
 /// One final refusal, or none, for each submission.

@@ -9,7 +9,6 @@ use tpdm_core::market::entry::{Entry, Event};
 use tpdm_core::market::round::Round;
 
 use super::Center;
-use super::accounts::normal_name;
 use crate::holder::{MOST_JUNK, screen_all};
 use crate::store::Db;
 use crate::{Code, Result};
@@ -69,7 +68,7 @@ impl Center {
         let account = account
             .ok_or_else(|| Code::NotFound.because("this pseudonym's account does not exist"))?;
         if revoke {
-            db.revoke(account.id).await?;
+            db.set_revoked(account.id, true).await?;
         }
         let entry =
             Entry { round: id, event: Event::Opening { pseudonym, revoked: revoke, reason } };
@@ -85,11 +84,19 @@ impl Center {
     /// and revokes again whom the board says was revoked.
     pub(crate) async fn relink(&self) -> Result<()> {
         let store = &self.base.store;
+        let withdrawn = store.read().await?.unlinked_withdrawals().await?;
+        for (id, index, pseudonym) in withdrawn {
+            let account = self.role.trace(&self.base.round(id).await?, &pseudonym)?;
+            let mut db = store.write().await?;
+            db.add_former_row(id, index, account).await?;
+            db.commit().await?;
+        }
         let unlinked = store.read().await?.unlinked().await?;
         for (id, pseudonym) in unlinked {
             let account = self.role.trace(&self.base.round(id).await?, &pseudonym)?;
             let mut db = store.write().await?;
             db.set_pseudonym(id, account, pseudonym).await?;
+            db.remove_replacement(id, account).await?;
             db.commit().await?;
         }
         let size = store.read().await?.board_size().await?;
@@ -101,21 +108,11 @@ impl Center {
                 {
                     let account = self.role.trace(&self.base.round(round).await?, &pseudonym)?;
                     let mut db = store.write().await?;
-                    db.revoke(account).await?;
+                    db.set_revoked(account, true).await?;
                     db.commit().await?;
                 }
             }
         }
         Ok(())
-    }
-
-    /// Revokes an account that the operator knows by name. No pseudonym is opened, so nothing is posted.
-    pub(super) async fn revoke(&self, name: &str) -> Result<Traced> {
-        let mut db = self.base.store.write().await?;
-        let account = db.account_named(&normal_name(name)?).await?;
-        let account = account.ok_or_else(|| Code::NotFound.because("no account has that name"))?;
-        db.revoke(account.id).await?;
-        db.commit().await?;
-        Ok(Traced { name: account.name, revoked: true })
     }
 }

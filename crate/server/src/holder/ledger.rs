@@ -3,6 +3,7 @@
 
 use tpdm_core::contribution::screening::is_signed;
 use tpdm_core::market::entry::{Entry, Event, Listing};
+use tpdm_core::market::offer::MOST_CONTRIBUTORS;
 use tpdm_core::market::round::{Proposal, Round};
 use tpdm_core::market::seal::SealedRound;
 use tpdm_core::market::{ConsumerTag, RoundId};
@@ -17,10 +18,22 @@ pub(crate) const MOST_JUNK: usize = 1000;
 
 /// Refuses a round that takes no more contributions.
 pub(crate) fn require_open(round: &Round, status: &RoundStatus, now: u64) -> Result<()> {
-    let open = status.phase == Phase::Open && !status.erased && now < status.closes_at;
-    Code::RoundClosed.unless(open, "the round has closed, and takes no more contributions")?;
-    let room = status.contributors < round.offer().most_contributors;
+    require_collecting(status, now)?;
+    let room = status.contributors < round.offer().most_contributors
+        && status.listed() < MOST_CONTRIBUTORS;
     Code::RoundFull.unless(room, "the round has all the contributors that it takes")
+}
+
+/// Refuses a round that has closed, or whose time is up.
+pub(crate) fn require_collecting(status: &RoundStatus, now: u64) -> Result<()> {
+    let open = status.phase == Phase::Open && !status.erased && now < status.closes_at;
+    Code::RoundClosed
+        .unless(open, "the round has closed, and takes no more contributions or changes")
+}
+
+/// The refusal of a submission that is sent again after its withdrawal.
+pub(crate) fn withdrawn() -> crate::Error {
+    Code::Withdrawn.because("this contribution has been withdrawn or replaced")
 }
 
 /// Refuses a consumer who cannot be charged one more query.
@@ -109,7 +122,7 @@ impl Base {
     }
 
     /// A round that may have been opened in this very transaction, and so must not be cached.
-    async fn round_in(&self, db: &mut Db, id: RoundId) -> Result<Round> {
+    pub(crate) async fn round_in(&self, db: &mut Db, id: RoundId) -> Result<Round> {
         match self.rounds.get(&id) {
             Some(round) => Ok(round),
             None => Ok(Round::from_bytes(&self.market, &db.round(id).await?)?),
@@ -140,18 +153,20 @@ impl Base {
         origin: Origin,
     ) -> Result<()> {
         let (id, offer) = (round.id(), round.offer());
-        let RoundStatus { phase, contributors, .. } = db.status(id).await?;
+        let status = db.status(id).await?;
+        let (phase, contributors, listed) = (status.phase, status.contributors, status.listed());
         match run[0].event {
             Event::Open { .. } => lawful(false, "opening a round twice"),
             Event::Whitelist(_) => {
                 let listings: Vec<_> = run.iter().filter_map(listing).collect();
                 lawful(phase == Phase::Open, "a contribution after the close")?;
                 lawful(
-                    listings.iter().zip(contributors..).all(|(l, index)| l.index == index),
+                    listings.iter().zip(listed..).all(|(l, index)| l.index == index),
                     "a gap in the whitelist",
                 )?;
                 lawful(
-                    contributors + listings.len() as u32 <= offer.most_contributors,
+                    contributors + listings.len() as u32 <= offer.most_contributors
+                        && listed + listings.len() as u32 <= MOST_CONTRIBUTORS,
                     "too many contributions",
                 )?;
                 lawful(
@@ -159,9 +174,24 @@ impl Base {
                     "whitelisting a pseudonym twice",
                 )
             }
+            Event::Withdrawal { index, cause } => {
+                lawful(
+                    offer.allows_withdrawal() && phase == Phase::Open,
+                    "a withdrawal from this round, or after the close",
+                )?;
+                lawful(
+                    index < listed && db.add_withdrawal(id, index, cause).await?,
+                    "withdrawing a row that does not count",
+                )
+            }
+            Event::Extension { from, to } => {
+                let is_later = from == status.closes_at && from < to && to < offer.erases_at;
+                lawful(phase == Phase::Open && is_later, "this change of the closing time")?;
+                db.set_closing(id, to).await
+            }
             Event::Close { count } => {
                 lawful(
-                    phase == Phase::Open && count == contributors,
+                    phase == Phase::Open && count == listed,
                     "closing twice, or with another count",
                 )?;
                 db.set_phase(id, Phase::Closed).await

@@ -35,7 +35,9 @@ use tpdm_core::primitives::signing::SigningKey;
 pub(crate) use self::batches::{join_batch, refusal, screen_all, split_batch};
 pub(crate) use self::desk::{Desk, Visit};
 pub(crate) use self::high_water::HighWater;
-pub(crate) use self::ledger::{MOST_JUNK, require_budget, require_open};
+pub(crate) use self::ledger::{
+    MOST_JUNK, require_budget, require_collecting, require_open, withdrawn,
+};
 pub use self::memory::describe_head;
 pub(crate) use self::queue::{Worker, start_working};
 use self::recovery::Salvage;
@@ -147,7 +149,7 @@ impl Base {
                 round.offer().least_contributors
             ))),
             (Phase::Open, _) => Err(Code::NotSealed.because("the round is still open: come back when it has closed")),
-            _ => Err(Code::NotSealed.because("the round is being sealed: try again shortly")),
+            _ => Err(Code::NotSealed.because("the round is being closed: try again shortly")),
         }
     }
 
@@ -174,11 +176,12 @@ impl Base {
             let status = self.store.read().await?.status(round.id()).await?;
             Code::NotSealed.unless(status.phase != Phase::Open, "the round is still open")?;
             let mut listings = Vec::new();
-            for chunk in chunks(status.contributors) {
+            for chunk in chunks(status.listed()) {
                 listings.append(&mut self.store.read().await?.listings(round.id(), chunk).await?);
             }
-            let round = round.clone();
-            compute(move |_| Ok(Arc::new(Roll::new(&round, &listings)?))).await
+            let (withdrawn, round) =
+                (self.store.read().await?.withdrawn(round.id()).await?, round.clone());
+            compute(move |_| Ok(Arc::new(Roll::new(&round, &listings, withdrawn)?))).await
         };
         self.rolls.get_or_insert_async(&round.id(), build).await
     }

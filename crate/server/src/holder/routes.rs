@@ -11,7 +11,7 @@ use tpdm_core::primitives::merkle::is_index_set;
 use super::Base;
 use crate::http::{Json, Path, Peer, Routes, Search};
 use crate::{Code, Result};
-use tpdm_core::api::{Blacklisted, RoundStatus};
+use tpdm_core::api::{Blacklisted, RoundStatus, Withdrawal};
 
 type Own = State<Arc<Base>>;
 
@@ -22,6 +22,7 @@ pub(crate) fn routes(base: &Arc<Base>) -> Routes {
         .get("/v1/rounds/{round}", round)
         .get("/v1/rounds/{round}/status", status)
         .get("/v1/rounds/{round}/receipts/{digest}", receipt)
+        .get("/v1/rounds/{round}/withdrawals/{digest}", withdrawal)
         .get("/v1/rounds/{round}/blacklist", blacklist)
         .get("/v1/rounds/{round}/seal", seal)
         .get("/v1/rounds/{round}/seal/{index}", inclusion)
@@ -71,6 +72,14 @@ async fn receipt(
                 .because("the submission is whitelisted, and the provider has yet to countersign")
         },
     )
+}
+
+async fn withdrawal(
+    State(base): Own,
+    Path((round, digest)): Path<(RoundId, Digest)>,
+) -> Result<Json<Withdrawal>> {
+    let found = base.store.read().await?.withdrawals_of(round, &[digest]).await?.pop();
+    found.map(Json).ok_or_else(|| Code::NotFound.because("no such submission has been withdrawn"))
 }
 
 async fn blacklist(State(base): Own, Path(id): Path<RoundId>) -> Result<Json<Vec<Blacklisted>>> {

@@ -66,8 +66,8 @@ impl Base {
     pub(crate) async fn add_up(&self, round: &SealedRound, noise: Option<Noise>) -> Result<Sums> {
         let mut sum = Row::sum(round, []);
         Sums::with_noise(round, sum.clone(), noise.clone())?;
-        for chunk in chunks(round.count()) {
-            let rows = self.rows(round, &chunk.clone().collect::<Vec<_>>()).await?;
+        for chunk in chunks(round.contributors()) {
+            let rows = self.rows(round, &round.indexes_at(chunk.clone())).await?;
             let (round, conduct) = (round.clone(), Arc::clone(&self.conduct));
             sum = compute(move |_| {
                 Ok(Row::sum(&round, [&sum, &conduct.add_up(&round, chunk.start, &rows)]))

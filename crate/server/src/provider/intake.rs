@@ -11,7 +11,9 @@ use tpdm_core::market::round::Round;
 use tpdm_core::market::{Digest, RoundId};
 
 use super::Provider;
-use crate::holder::{MOST_JUNK, join_batch, refusal, require_open, screen_all, split_batch};
+use crate::holder::{
+    MOST_JUNK, join_batch, refusal, require_open, screen_all, split_batch, withdrawn,
+};
 use crate::{Code, Error, Result};
 use tpdm_native::support::{cores, hash, now};
 
@@ -132,6 +134,13 @@ impl Provider {
             (round.id(), batch.iter().map(Submission::digest).collect());
         let mut db = self.base.store.read().await?;
         let (status, listed) = (db.status(id).await?, db.listed(id, &digests).await?);
+        let again: Vec<_> = listed.keys().copied().collect();
+        let gone: HashSet<_> = db
+            .withdrawals_of(id, &again)
+            .await?
+            .into_iter()
+            .map(|withdrawal| withdrawal.digest)
+            .collect();
         drop(db);
         let new: Vec<_> =
             batch.iter().filter(|submission| !listed.contains_key(&submission.digest())).collect();
@@ -144,6 +153,7 @@ impl Provider {
         };
         let receipts = self.base.receipts(id, &digests).await?;
         let answer = |submission: &Submission| match receipts.get(&submission.digest()) {
+            _ if gone.contains(&submission.digest()) => Err(withdrawn()),
             Some(Some(receipt)) => Ok(receipt.clone()),
             _ => {
                 open.clone()?;

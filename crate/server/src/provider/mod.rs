@@ -5,6 +5,7 @@ mod intake;
 mod matching;
 pub(crate) mod routes;
 mod statistics;
+mod vouchers;
 
 use std::sync::Arc;
 
@@ -85,6 +86,10 @@ impl Provider {
 
     /// Serves the holder of a ticket's key, from what is stored.
     async fn serve(self: Arc<Self>, visit: Visit) -> Result<Vec<u8>> {
+        // A query is held to its voucher before it is charged.
+        if visit.request.query.is_none() {
+            self.require_paid(&visit.round, &visit.request.ticket, None).await?;
+        }
         let Ask::Rows { indexes, with_proofs } = visit.request.ask else {
             return Desk::reply_of(&DESKS, self, visit).await;
         };

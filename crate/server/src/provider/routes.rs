@@ -20,6 +20,7 @@ pub(crate) fn routes(provider: &Arc<Provider>) -> Routes {
         .post_large("/v1/rounds/{round}/submissions", submit)
         .post_large("/v1/rounds/{round}/batches", submit_batch)
         .get("/v1/rounds/{round}/resubmissions", resubmissions)
+        .post("/v1/rounds/{round}/redemptions", redeem)
         .post("/v1/requests", request)
         .post_large("/v1/peer/rounds", accept)
         .post_large("/v1/peer/board", countersign)
@@ -63,6 +64,14 @@ async fn resubmissions(State(provider): Own, Path(round): Path<RoundId>) -> Resu
     provider.base.round(round).await?;
     let hashes = provider.base.store.read().await?.resubmissions(round).await?;
     Ok(Json(hashes.into_iter().map(|hash| Hex(hash.to_vec())).collect()))
+}
+
+async fn redeem(
+    State(provider): Own,
+    Path(round): Path<RoundId>,
+    Body(message): Body,
+) -> Result<()> {
+    provider.redeem(round, &message).await
 }
 
 async fn request(State(provider): Own, Body(request): Body) -> Result<Vec<u8>> {

@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use tpdm_core::market::{AccountId, ConsumerTag, Pseudonym, QueryId, RoundId};
 use tpdm_core::primitives::Hash;
 
+use super::members::IS_DELETED;
+use super::rows::COUNTS;
 use super::{Db, params};
 use crate::Result;
-use tpdm_core::api::{Contribution, Introduction, Phase};
+use tpdm_core::api::{Contribution, Introduction, Phase, Spending};
 
 /// An account.
 #[derive(Clone)]
@@ -27,6 +29,8 @@ pub struct AccountRecord {
 pub enum Holding {
     /// It can still be admitted.
     Live,
+    /// It can, and then takes the place of this account's row at this index.
+    Replacing(AccountId, u32),
     /// It is on the whitelist.
     Used,
     /// Its account is revoked.
@@ -34,6 +38,8 @@ pub enum Holding {
 }
 
 const ACCOUNT: &str = "SELECT a.id, a.name, a.password, a.revoked FROM accounts a";
+/// The queries of the account `$1`.
+pub(super) const QUERIES_OF: &str = "SELECT h.query FROM consumers b JOIN charges h ON h.round = b.round AND h.tag = b.tag WHERE b.account = $1";
 const INTRODUCTION: &str = "SELECT round, query, idx, message, declined, reply FROM introductions";
 
 impl Db {
@@ -81,15 +87,35 @@ impl Db {
         self.all("SELECT id FROM accounts", params![]).await
     }
 
-    /// Creates an account. Returns false if the name is taken.
+    /// Creates an account, or gives a deleted one its name back. Returns false if the name is taken.
     pub async fn add_account(&mut self, id: AccountId, name: &str, password: &str) -> Result<bool> {
-        self.run("DELETE FROM invitations WHERE name = $1", params![name]).await?;
-        Ok(self.insert("accounts", vec![params![id, name, password, false]]).await? == 1)
+        self.remove_invitation(name).await?;
+        let revive = format!(
+            "UPDATE accounts AS a SET name = $1, password = $2 WHERE a.id = $3 AND {IS_DELETED}"
+        );
+        Ok(self.insert("accounts", vec![params![id, name, password, false]]).await? == 1
+            || self.run(&revive, params![name, password, id]).await? == 1)
     }
 
-    /// Revokes an account.
-    pub async fn revoke(&mut self, id: AccountId) -> Result<()> {
-        self.run("UPDATE accounts SET revoked = 1 WHERE id = $1", params![id]).await.map(drop)
+    /// Revokes an account, or undoes that.
+    pub async fn set_revoked(&mut self, id: AccountId, revoked: bool) -> Result<()> {
+        self.run("UPDATE accounts SET revoked = $1 WHERE id = $2", params![revoked, id])
+            .await
+            .map(drop)
+    }
+
+    /// Sets an account's password, and ends its tokens and any invitation.
+    pub async fn set_password(&mut self, account: &AccountRecord, password: &str) -> Result<()> {
+        self.remove_invitation(&account.name).await?;
+        self.run("DELETE FROM tokens WHERE account = $1", params![account.id]).await?;
+        self.run("UPDATE accounts SET password = $1 WHERE id = $2", params![password, account.id])
+            .await
+            .map(drop)
+    }
+
+    /// Voids a name's invitation. Returns whether it had one.
+    pub async fn remove_invitation(&mut self, name: &str) -> Result<bool> {
+        Ok(self.run("DELETE FROM invitations WHERE name = $1", params![name]).await? > 0)
     }
 
     /// Stores the hash of a token.
@@ -115,7 +141,7 @@ impl Db {
     /// Invites a name. With `renew` an earlier invitation is voided; without, it stands and this returns false.
     pub async fn add_invitation(&mut self, name: &str, hash: Hash, renew: bool) -> Result<bool> {
         if renew {
-            self.run("DELETE FROM invitations WHERE name = $1", params![name]).await?;
+            self.remove_invitation(name).await?;
         }
         Ok(self.insert("invitations", vec![params![name, hash]]).await? == 1)
     }
@@ -137,14 +163,16 @@ impl Db {
         self.run(sql, params![round, account, pseudonym]).await.map(drop)
     }
 
-    /// The whitelisted pseudonyms that no account is known to hold.
+    /// The pseudonyms of rows that count, and that no account is known to hold.
     pub async fn unlinked(&mut self) -> Result<Vec<(RoundId, Pseudonym)>> {
-        let sql = "SELECT l.round, l.pseudonym FROM listings l \
-                   LEFT JOIN credentials c ON c.round = l.round AND c.pseudonym = l.pseudonym WHERE c.account IS NULL";
-        self.all(sql, params![]).await
+        let sql = format!(
+            "SELECT l.round, l.pseudonym FROM listings l \
+             LEFT JOIN credentials c ON c.round = l.round AND c.pseudonym = l.pseudonym WHERE c.account IS NULL AND {COUNTS}"
+        );
+        self.all(&sql, params![]).await
     }
 
-    /// Whether an account has a whitelisted submission in a round.
+    /// Whether an account has a row that counts in a round.
     pub async fn has_contributed(&mut self, round: RoundId, account: AccountId) -> Result<bool> {
         let sql = "SELECT COUNT(*) FROM credentials c JOIN listings l ON l.round = c.round AND l.pseudonym = c.pseudonym \
                    WHERE c.round = $1 AND c.account = $2";
@@ -234,6 +262,28 @@ impl Db {
     /// The introductions that a query's consumer has sent.
     pub async fn introductions_from(&mut self, query: QueryId) -> Result<Vec<Introduction>> {
         self.introductions_where("query = $1", &query.0).await
+    }
+
+    /// The introductions that an account has sent, and that were answered or declined.
+    pub async fn replies_to(&mut self, account: AccountId) -> Result<Vec<Introduction>> {
+        self.introductions_where(
+            &format!("(declined = 1 OR reply IS NOT NULL) AND query IN ({QUERIES_OF})"),
+            &account.0,
+        )
+        .await
+    }
+
+    /// The queries that an account has been charged, in each round.
+    pub async fn spending(&mut self, account: AccountId) -> Result<Vec<Spending>> {
+        let sql = format!(
+            "SELECT round, COUNT(*) FROM charges WHERE query IN ({QUERIES_OF}) GROUP BY round ORDER BY round"
+        );
+        Ok(self
+            .all(&sql, params![account])
+            .await?
+            .into_iter()
+            .map(|(round, queries)| Spending { round, queries })
+            .collect())
     }
 
     /// The introductions that an account has received.

@@ -115,6 +115,8 @@ impl Db {
             Event::Noise { .. } => {
                 self.run("DELETE FROM noise_entries WHERE round = $1", params![round]).await?;
             }
+            Event::Withdrawal { index, .. } => self.remove_withdrawal(round, index).await?,
+            Event::Extension { from, .. } => self.set_closing(round, from).await?,
             Event::Blacklist { pseudonym, digest, signature, .. } => {
                 let sql = "DELETE FROM blacklist WHERE round = $1 AND pseudonym = $2 AND digest = $3 AND signature = $4";
                 self.run(sql, params![round, pseudonym, digest, signature]).await?;

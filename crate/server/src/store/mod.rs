@@ -3,16 +3,21 @@
 mod accounts;
 mod blocks;
 mod board;
+mod console;
 mod copies;
 mod lists;
 mod location;
 mod losses;
+mod members;
+mod moving;
 mod noise;
 mod queries;
 mod queue;
 mod rounds;
 mod rows;
 mod sql;
+mod vouchers;
+mod withdrawals;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -30,6 +35,7 @@ pub use self::rounds::Draft;
 pub use self::sql::Db;
 pub(crate) use self::sql::failed;
 use self::sql::params;
+pub use self::vouchers::Redemption;
 use crate::{Code, Result};
 
 /// Migration `n` takes a database from version `n` to `n + 1`. Released ones never change.

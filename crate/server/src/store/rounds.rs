@@ -25,14 +25,27 @@ pub struct Draft {
 
 const STATUS: &str = "SELECT id, title, service, phase, contributors, queries, closes_at, \
     CASE WHEN secrets IS NULL AND id NOT IN (SELECT subject FROM unscrubbed) THEN 1 ELSE 0 END, \
-    (SELECT COUNT(*) FROM holds WHERE round = rounds.id) FROM rounds";
+    (SELECT COUNT(*) FROM holds WHERE round = rounds.id), \
+    (SELECT COUNT(*) FROM withdrawals WHERE round = rounds.id) FROM rounds";
 
-type StatusRow = (RoundId, String, Service, Phase, u32, u32, u64, bool, bool);
+type StatusRow = (RoundId, String, Service, Phase, u32, u32, u64, bool, bool, u32);
 
 fn status(
-    (id, title, service, phase, contributors, queries, closes_at, erased, held): StatusRow,
+    (id, title, service, phase, listed, queries, closes_at, erased, held, withdrawn): StatusRow,
 ) -> RoundStatus {
-    RoundStatus { id, title, service, phase, contributors, queries, closes_at, erased, held }
+    let contributors = listed - withdrawn;
+    RoundStatus {
+        id,
+        title,
+        service,
+        phase,
+        contributors,
+        queries,
+        closes_at,
+        erased,
+        held,
+        withdrawn,
+    }
 }
 
 fn unknown() -> Error {
@@ -124,6 +137,13 @@ impl Db {
     /// Moves a round on.
     pub async fn set_phase(&mut self, id: RoundId, phase: Phase) -> Result<()> {
         self.run("UPDATE rounds SET phase = $1 WHERE id = $2", params![phase, id]).await.map(drop)
+    }
+
+    /// Moves a round's closing time.
+    pub async fn set_closing(&mut self, id: RoundId, closes_at: u64) -> Result<()> {
+        self.run("UPDATE rounds SET closes_at = $1 WHERE id = $2", params![closes_at, id])
+            .await
+            .map(drop)
     }
 
     /// This holder's half of a round's key, until it is erased or its retention is over.

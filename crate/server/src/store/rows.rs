@@ -14,6 +14,10 @@ use crate::{Code, Result};
 const JOIN: &str =
     "submissions s ON s.round = l.round AND s.digest = l.digest AND s.pseudonym = l.pseudonym";
 
+/// Whether the listing `l` has not been withdrawn.
+pub(super) const COUNTS: &str =
+    "NOT EXISTS (SELECT 1 FROM withdrawals w WHERE w.round = l.round AND w.idx = l.idx)";
+
 fn listing((index, pseudonym, digest, appealed): (u32, Pseudonym, Digest, bool)) -> Listing {
     Listing { index, pseudonym, digest, appealed }
 }
@@ -102,19 +106,21 @@ impl Db {
         self.all(sql, params![round, most]).await
     }
 
-    /// Drops a closed round's submissions that were not whitelisted.
+    /// Drops a closed round's submissions that were not whitelisted, or were withdrawn.
     pub async fn discard_unlisted(&mut self, round: RoundId) -> Result<()> {
-        let sql = "DELETE FROM submissions WHERE round = $1 AND NOT EXISTS \
-                   (SELECT 1 FROM listings l WHERE l.round = $1 AND l.digest = submissions.digest)";
-        self.run(sql, params![round]).await?;
+        let sql = format!(
+            "DELETE FROM submissions WHERE round = $1 AND NOT EXISTS \
+             (SELECT 1 FROM listings l WHERE l.round = $1 AND l.digest = submissions.digest AND {COUNTS})"
+        );
+        self.run(&sql, params![round]).await?;
         self.run("DELETE FROM resubmissions WHERE round = $1", params![round]).await.map(drop)
     }
 
-    /// The listings from index `from` on for which this holder has no verified submission, in order.
+    /// The listings that count, from index `from` on, for which this holder has no verified submission, in order.
     pub async fn lacking(&mut self, round: RoundId, from: u32) -> Result<Vec<Listing>> {
         let sql = format!(
             "SELECT l.idx, l.pseudonym, l.digest, l.appealed FROM listings l LEFT JOIN {JOIN} \
-             WHERE l.round = $1 AND l.idx >= $2 AND s.digest IS NULL ORDER BY l.idx"
+             WHERE l.round = $1 AND l.idx >= $2 AND s.digest IS NULL AND {COUNTS} ORDER BY l.idx"
         );
         Ok(self.all(&sql, params![round, from]).await?.into_iter().map(listing).collect())
     }

@@ -1,4 +1,4 @@
--- Only new tables, so that this migration waits for no reader, such as pg_dump.
+-- Only new tables and indexes, so that this migration waits for no reader, such as pg_dump.
 
 -- The high-water marks that this database has met. A doubted one stands in for one that was lost.
 CREATE TABLE marks (id BLOB PRIMARY KEY, doubted BIGINT NOT NULL);
@@ -48,3 +48,30 @@ CREATE TABLE provider_blocks (
 CREATE TABLE noise_entries (round BLOB PRIMARY KEY);
 -- A holder's own noise row and, at the center, the provider's.
 CREATE TABLE noise_rows (round BLOB NOT NULL, holder BIGINT NOT NULL, message BLOB NOT NULL, PRIMARY KEY (round, holder));
+
+-- The whitelisted rows that count no longer.
+CREATE TABLE withdrawals (round BLOB NOT NULL, idx BIGINT NOT NULL, cause TEXT NOT NULL, PRIMARY KEY (round, idx));
+
+-- The provider's alone: the tickets, by their hashes, on which a voucher was spent.
+CREATE TABLE redemptions (
+  round BLOB NOT NULL, ticket BLOB NOT NULL, voucher TEXT NOT NULL, tag BLOB NOT NULL,
+  redeemed_at BIGINT NOT NULL, PRIMARY KEY (round, ticket)
+);
+CREATE INDEX redemptions_by_voucher ON redemptions (round, voucher);
+
+-- The center's alone, as is all below. Whose each withdrawn row was: `credentials` no longer says.
+CREATE TABLE former_rows (round BLOB NOT NULL, idx BIGINT NOT NULL, account BLOB NOT NULL, PRIMARY KEY (round, idx));
+CREATE INDEX former_rows_by_account ON former_rows (account);
+-- A pseudonym that takes the place of its account's row, once its submission is admitted.
+CREATE TABLE replacements (
+  round BLOB NOT NULL, account BLOB NOT NULL, pseudonym BLOB NOT NULL,
+  PRIMARY KEY (account, round), UNIQUE (round, pseudonym)
+);
+-- `total` is all that the account had been paid with this one.
+CREATE TABLE payouts (
+  account BLOB NOT NULL, total BIGINT NOT NULL, paid_at BIGINT NOT NULL, PRIMARY KEY (account, total)
+);
+-- The hashes of the console's links, and of the sessions that they have become.
+CREATE TABLE console_secrets (hash BLOB PRIMARY KEY, is_link BIGINT NOT NULL, expires_at BIGINT NOT NULL);
+CREATE INDEX consumers_by_account ON consumers (account);
+CREATE INDEX tokens_by_account ON tokens (account);

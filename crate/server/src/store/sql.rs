@@ -4,11 +4,12 @@ use sqlx::any::{AnyArguments, AnyRow};
 use sqlx::pool::PoolConnection;
 use sqlx::{Any, AnyConnection, AssertSqlSafe, Executor, Row, Transaction, query::Query};
 use tokio::sync::OwnedMutexGuard;
+use tpdm_core::market::entry::Cause;
 use tpdm_core::market::offer::Service;
 use tpdm_core::market::{AccountId, ConsumerTag, Digest, Pseudonym, QueryId, RoundId};
 
 use crate::{Code, Error, Result};
-use tpdm_core::api::{Phase, Stage};
+use tpdm_core::api::{Phase, Stage, Standing};
 
 /// Well below both engines' limits on the parameters of one statement.
 const MOST_PARAMS: usize = 8000;
@@ -66,7 +67,7 @@ stored_as!(Integer(i64): u32 => i64::from, |n| n.try_into().map_err(damaged));
 stored_as!(Integer(i64): u64, usize => |n| n.try_into().unwrap_or(i64::MAX), |n| n.try_into().map_err(damaged));
 stored_as!(Integer(i64): bool => i64::from, |n| Ok(n != 0));
 stored_as!(Text(String): String => |text| text, Ok);
-stored_as!(Text(String): Phase, Stage, Service =>
+stored_as!(Text(String): Phase, Stage, Service, Cause, Standing =>
     |name| serde_json::json!(name).as_str().unwrap_or_default().to_owned(),
     |name| serde_json::from_value(name.into()).map_err(damaged));
 stored_as!(Bytes(Vec<u8>): Vec<u8> => |bytes| bytes, Ok);
@@ -115,7 +116,7 @@ macro_rules! tuples {
 tuples! {
     (A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4)
     (A 0, B 1, C 2, D 3, E 4, F 5) (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7)
-    (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8)
+    (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9)
 }
 
 enum Handle {
@@ -183,7 +184,7 @@ impl Db {
         Ok(statement(sql, params).execute(self.executor()).await.map_err(failed)?.rows_affected())
     }
 
-    async fn fetch(&mut self, sql: &str, params: Vec<Param>) -> Result<Vec<AnyRow>> {
+    pub(super) async fn fetch(&mut self, sql: &str, params: Vec<Param>) -> Result<Vec<AnyRow>> {
         statement(sql, params).fetch_all(self.executor()).await.map_err(failed)
     }
 

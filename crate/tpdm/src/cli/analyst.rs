@@ -8,17 +8,19 @@ use tpdm_core::api::{Login, Phase, RoundStatus, Session};
 use tpdm_core::audit::Scope;
 use tpdm_core::market::round::Round;
 use tpdm_core::primitives::decimal::Decimal;
+use tpdm_core::sale::voucher;
 use tpdm_native::market_file::MarketFile;
 
-use super::contributing::{contribute_answers, contribute_table, contribute_values};
+use super::contributing::{Contributing, Manner};
 use super::holder::list_rounds;
+use super::messages;
 use crate::client::{Client, Memory, Order, find_round};
 use crate::files::{Draft, read_private};
 use crate::output::{self, Output, Regress};
 use crate::progress::Progress;
 use crate::simulate::dataset::positive;
 use crate::simulate::trimmed;
-use crate::{Code, Result};
+use crate::{Code, Result, bad_table};
 
 /// Enough to catch a cheat on 1% of the rows 99 times in 100.
 const USUAL_SAMPLE: NonZeroU32 = NonZeroU32::new(475).expect("not zero");
@@ -32,7 +34,7 @@ pub enum Command {
         /// A file that holds the password [default: ask for it]
         #[arg(long, value_name = "FILE")]
         password_file: Option<PathBuf>,
-        /// Sign up: a file that holds the invitation code
+        /// Sign up: a file that holds the link or the code of an invitation, or of a reset
         #[arg(long, value_name = "FILE")]
         invitation_file: Option<PathBuf>,
         /// Sign up: ask for the invitation code, which the demo does not need
@@ -63,9 +65,33 @@ pub enum Command {
         #[arg(long, group = "what")]
         file: Option<PathBuf>,
         #[command(flatten)]
+        manner: Manner,
+        #[command(flatten)]
         access: Access,
         #[command(flatten)]
         reading: tpdm_table::Options,
+    },
+    /// Take your contribution out of an open survey or blind round
+    Withdraw {
+        /// The round's title, or the start of its id
+        round: String,
+        #[command(flatten)]
+        access: Access,
+    },
+    /// Show buyers' messages to you, and the replies to yours
+    Messages(Access),
+    /// Answer a buyer's message, once
+    Reply {
+        /// The start of its id, from `tpdm messages`
+        id: String,
+        /// Your reply, which the center can read
+        #[arg(required_unless_present = "decline")]
+        text: Option<String>,
+        /// Say no
+        #[arg(long, conflicts_with = "text")]
+        decline: bool,
+        #[command(flatten)]
+        access: Access,
     },
     /// Buy the matches for a profile, and audit them
     Query {
@@ -150,18 +176,55 @@ pub struct Buying {
     /// Save the audit, for `tpdm verify`
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    /// A file with a voucher, for a round that takes them. Of several, the first unused one is spent
+    #[arg(long, value_name = "FILE")]
+    voucher_file: Option<PathBuf>,
     #[command(flatten)]
     access: Access,
 }
 
+/// The codes in a file, wherever they stand in it.
+fn read_vouchers(path: &Path) -> Result<Vec<String>> {
+    let text = tpdm_table::read_text(path).map_err(bad_table)?.to_lowercase();
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let codes: Vec<_> =
+        words.filter(|word| word.starts_with(voucher::PREFIX)).map(String::from).collect();
+    let message =
+        format!("{} holds no voucher: one begins with {}", path.display(), voucher::PREFIX);
+    Code::InvalidVoucher.unless(!codes.is_empty(), &message).map(|()| codes)
+}
+
 impl Buying {
-    async fn run(self, order: Order, regress: Regress) -> Result<Output> {
-        let ((client, token), progress) = (self.access.open()?, &Progress::shown());
+    async fn run(
+        self,
+        client: &Client,
+        token: &Path,
+        order: Order,
+        regress: Regress,
+    ) -> Result<Output> {
+        let progress = &Progress::shown();
         self.record.as_deref().map(Draft::record).transpose()?;
         let round =
-            client.sealed(&named_round(&client, &self.round, Phase::Sealed).await?.0).await?;
+            client.sealed(&named_round(client, &self.round, Phase::Sealed).await?.0).await?;
         regress.check(round.offer())?;
-        let purchase = client.buy(&round, &read_token(&token)?, &order, progress).await?;
+        let (token, vouchers) = (
+            read_token(token)?,
+            self.voucher_file.as_deref().map(read_vouchers).transpose()?.unwrap_or_default(),
+        );
+        let mut vouchers = vouchers.iter().map(String::as_str);
+        let purchase = loop {
+            match client.buy_with(&round, &token, (&order, vouchers.next()), progress).await {
+                Err(error) if error.code == Code::VoucherUsed && vouchers.len() > 0 => {}
+                Err(error) if error.code == Code::VoucherRequired => {
+                    let price =
+                        round.offer().vouchers.as_ref().map_or("", |vouchers| &vouchers.price);
+                    return Err(error
+                        .code
+                        .because(format!("{error} (--voucher-file). {price}").trim_end()));
+                }
+                bought => break bought?,
+            }
+        };
         let scope = if self.full { Scope::All } else { purchase.consumer.sample(self.sample) };
         let report = client.audit(&purchase, scope, self.record.as_deref(), progress).await?;
         Ok(regress.add_to(output::of_report(&report, |index| Some(index as usize + 1)), &report))
@@ -177,7 +240,12 @@ fn secret(file: Option<&Path>, prompt: &str, flag: &str) -> Result<String> {
     file.map_or_else(ask, |file| Ok(read_private(file)?.to_string()))
 }
 
-/// A new one is typed twice, since nobody can reset it.
+/// The code in an invitation's link, or else the text itself.
+fn invitation_code(given: &str) -> String {
+    given.rsplit_once("invitation=").map_or(given, |(_, code)| code).to_owned()
+}
+
+/// A new one is typed twice, since only the center's operator can reset it.
 fn password(file: Option<&Path>, is_new: bool) -> Result<String> {
     let password = secret(file, "Password: ", "--password-file")?;
     let same = !is_new || secret(file, "The same again: ", "--password-file")? == password;
@@ -185,19 +253,40 @@ fn password(file: Option<&Path>, is_new: bool) -> Result<String> {
 }
 
 impl Command {
+    /// Runs it, and then tells a signed-in user of new messages.
     pub async fn run(self) -> Result<Output> {
+        let access = match &self {
+            Self::Login { access, .. }
+            | Self::Rounds { access, .. }
+            | Self::Contribute { access, .. }
+            | Self::Withdraw { access, .. }
+            | Self::Reply { access, .. }
+            | Self::Messages(access)
+            | Self::Query { buying: Buying { access, .. }, .. }
+            | Self::Fit { buying: Buying { access, .. }, .. } => access,
+        };
+        let (client, token) = access.open()?;
+        let output = self.run_with(&client, &token).await?;
+        if let Ok(token) = read_token(&token) {
+            messages::mention_news(&client, &token).await;
+        }
+        Ok(output)
+    }
+
+    /// `path` is where the token is.
+    async fn run_with(self, client: &Client, path: &Path) -> Result<Output> {
         match self {
-            Self::Login { name, password_file, invitation_file, sign_up, access } => {
-                let (client, path) = access.open()?;
-                let mut token = Draft::new(&path)?;
+            Self::Login { name, password_file, invitation_file, sign_up, .. } => {
+                let mut token = Draft::new(path)?;
                 let sign_up = sign_up || invitation_file.is_some();
                 let info: tpdm_core::api::Info = client.center.get("/v1/info").parse().await?;
-                let invitation = (sign_up && !info.open_sign_up).then(|| {
-                    secret(invitation_file.as_deref(), "Invitation code: ", "--invitation-file")
-                });
+                let invitation =
+                    (invitation_file.is_some() || sign_up && !info.open_sign_up).then(|| {
+                        secret(invitation_file.as_deref(), "Invitation code: ", "--invitation-file")
+                    });
                 let login = Login {
                     name,
-                    invitation: invitation.transpose()?,
+                    invitation: invitation.transpose()?.as_deref().map(invitation_code),
                     password: password(password_file.as_deref(), sign_up)?,
                 };
                 let session: Session = client
@@ -213,27 +302,45 @@ impl Command {
                     format!("Signed in as {}.", login.name),
                 ))
             }
-            Self::Rounds { round: None, access } => list_rounds(&access.open()?.0.center).await,
-            Self::Rounds { round: Some(name), access } => {
-                let (round, status) = named_round(&access.open()?.0, &name, Phase::Sealed).await?;
+            Self::Rounds { round: None, .. } => list_rounds(&client.center).await,
+            Self::Rounds { round: Some(name), .. } => {
+                let (round, status) = named_round(client, &name, Phase::Sealed).await?;
                 Ok(output::describe_round(&round, &status))
             }
-            Self::Contribute { round, values, answer, file, access, reading } => {
-                let (client, token) = access.open()?;
-                let (round, status) = named_round(&client, &round, Phase::Open).await?;
-                let asked = (&round, status.phase);
+            Self::Contribute { round, values, answer, file, manner, reading, .. } => {
+                let (round, status) = named_round(client, &round, Phase::Open).await?;
+                let contributing =
+                    Contributing { client, round: &round, phase: status.phase, manner };
                 match (file, values) {
-                    (Some(file), _) => contribute_table(&client, &round, &file, &reading).await,
-                    (_, Some(values)) => {
-                        contribute_values(&client, asked, read_token(&token)?, values).await
-                    }
-                    _ => contribute_answers(&client, asked, read_token(&token)?, &answer).await,
+                    (Some(file), _) => contributing.table(&file, &reading).await,
+                    (_, Some(values)) => contributing.values(read_token(path)?, values).await,
+                    _ => contributing.answers(read_token(path)?, &answer).await,
                 }
             }
-            Self::Query { query, threshold, buying } => {
-                buying.run(Order::Matches { profile: query, threshold }, Regress::default()).await
+            Self::Withdraw { round, .. } => {
+                let RoundStatus { id, title, .. } =
+                    find_round(&client.center, &round, Phase::Open).await?;
+                let row = client.withdraw(id, &read_token(path)?).await?.index + 1;
+                let text = format!(
+                    "Row {row} of “{title}” is withdrawn, as both holders confirm. It is in no result, and earns nothing."
+                );
+                Ok(Output::new(json!({ "round": id, "row": row, "withdrawn": true }), text))
             }
-            Self::Fit { buying, regress } => buying.run(Order::Fit, regress).await,
+            Self::Messages(_) => messages::list(client, &read_token(path)?).await,
+            Self::Reply { id, text, .. } => {
+                messages::reply(client, &read_token(path)?, &id, text).await
+            }
+            Self::Query { query, threshold, buying } => {
+                buying
+                    .run(
+                        client,
+                        path,
+                        Order::Matches { profile: query, threshold },
+                        Regress::default(),
+                    )
+                    .await
+            }
+            Self::Fit { buying, regress } => buying.run(client, path, Order::Fit, regress).await,
         }
     }
 }

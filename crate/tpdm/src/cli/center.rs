@@ -1,23 +1,21 @@
 //! The daily work of the center's operator. Each command calls the running server.
 
-use std::fs::File;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use serde::Deserialize;
 use serde_json::json;
-use tpdm_core::api::{Admitted, Blacklisted, Phase, RoundStatus, TraceOrder, Traced};
+use tpdm_core::api::{self, Blacklisted, ConsoleLink, Phase, RoundStatus, TraceOrder, Traced};
 use tpdm_core::market::Holder;
-use tpdm_native::plan::Plan;
+use tpdm_native::plan::{Plan, moment_after};
 use tpdm_native::support::now;
 use tpdm_server::pages::Pages;
-use tpdm_table::{Table, write_csv};
 
 use super::holder::{self, Folder};
+use super::members;
 use crate::client::{Closing, Operator, find_round};
-use crate::files::{read_toml, write_private};
+use crate::files::read_toml;
 use crate::output::{self, Expect, Output, describe_rounds};
-use crate::simulate::dataset::print_notes;
-use crate::{Code, Error, Result, bad_table};
+use crate::{Code, Result};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -25,32 +23,14 @@ pub enum Command {
     Holder(holder::Command),
     #[command(flatten)]
     Daily(Daily),
+    #[command(flatten)]
+    Members(members::Command),
 }
 
 #[derive(clap::Subcommand)]
 pub enum Daily {
-    /// Print an invitation code for each name; it replaces an unused one
-    Invite {
-        /// Names or e-mail addresses, which people then sign in with
-        #[arg(required = true)]
-        names: Vec<String>,
-    },
-    /// Admit everyone on a roster who is not admitted yet
-    Import {
-        /// A table of names or e-mail addresses
-        roster: PathBuf,
-        /// The new file for their codes or tokens
-        #[arg(long, value_name = "FILE")]
-        out: PathBuf,
-        /// The column with the names, if there are several
-        #[arg(long)]
-        column: Option<String>,
-        /// Make accounts at once, with tokens in place of invitations and passwords
-        #[arg(long)]
-        tokens: bool,
-        #[command(flatten)]
-        reading: tpdm_table::Options,
-    },
+    /// Print a link to the console, which does all of this in a browser. It works once, within ten minutes
+    Console,
     /// Open a round from a TOML file
     Open {
         /// The round file
@@ -60,6 +40,18 @@ pub enum Daily {
         check: bool,
         #[command(flatten)]
         expect: Expect,
+    },
+    /// Move an open round's closing time on
+    Extend {
+        /// The round's title, or the start of its id
+        round: String,
+        /// By how much, such as 7d; or to when, such as 2030-01-31T18:00Z
+        time: String,
+    },
+    /// End a round's schedule, and leave the round as it is
+    StopRepeating {
+        /// The round's title, or the start of its id
+        round: String,
     },
     /// Close a round now, and seal it
     Close {
@@ -86,11 +78,11 @@ pub enum Daily {
         #[arg(long)]
         revoke: bool,
     },
-    /// Revoke an account, which then gets no credential or ticket
-    Revoke {
-        /// Its name
-        name: String,
-    },
+}
+
+async fn operator(folder: &Folder) -> Result<Operator> {
+    let home = folder.open(Holder::Center)?;
+    home.running().await.and_then(|_| home.operator())
 }
 
 impl Command {
@@ -98,57 +90,12 @@ impl Command {
         match self {
             Self::Holder(command) => command.run(Holder::Center, folder, pages).await,
             Self::Daily(Daily::Open { file, check: true, expect }) => {
-                let offer = read_toml::<Plan>(&file)?.offer(now())?;
-                let text =
-                    format!("“{}” is a valid round file. Nothing was opened.\n", offer.title);
-                expect.add_to(
-                    Output::new(json!({ "terms": offer }), text),
-                    &offer,
-                    offer.least_contributors,
-                )
+                open(operator(folder).await.ok().as_ref(), &read_toml(&file)?, &expect, true).await
             }
-            Self::Daily(command) => {
-                let operator = folder.open(Holder::Center)?.operator()?;
-                let hint = |error: Error| {
-                    error.code.because(format!("{error}. Is `tpdm center serve` running?"))
-                };
-                operator.link.get("/health").bytes().await.map_err(hint)?;
-                command.run(&operator).await
-            }
+            Self::Daily(command) => command.run(&operator(folder).await?).await,
+            Self::Members(command) => command.run(&operator(folder).await?).await,
         }
     }
-}
-
-/// Secrets are shown once, so each is on disk before the next call is made.
-async fn import(operator: &Operator, names: &[String], tokens: bool, out: &Path) -> Result<Output> {
-    let message = format!(
-        "{} exists, and may hold the only copy of earlier codes: name a new file",
-        out.display()
-    );
-    Code::InvalidArgument.unless(!out.exists(), &message)?;
-    let (route, secret) =
-        if tokens { ("enrolments", "token") } else { ("invitations", "invitation") };
-    write_private(out, format!("\u{feff}{}", write_csv([["name", secret]])))?;
-    let mut file = File::options().append(true).open(out).map_err(Error::file(out))?;
-    let mut new = 0;
-    let keep = |admitted: Vec<Admitted>| {
-        let rows: Vec<_> = admitted
-            .into_iter()
-            .filter_map(|Admitted { name, secret }| Some([name, secret?]))
-            .collect();
-        new += rows.len();
-        let text = write_csv(rows);
-        file.write_all(text.trim_start_matches('\u{feff}').as_bytes())
-            .and_then(|()| file.sync_all())
-            .map_err(Error::file(out))
-    };
-    operator.admit(route, names, keep).await?;
-    let known = names.len() - new;
-    let text = format!(
-        "Admitted {new}, with their {secret}s in {}. Already admitted: {known}.",
-        out.display()
-    );
-    Ok(Output::new(json!({ "admitted": new, "already_admitted": known }), text))
 }
 
 fn of_round(round: RoundStatus) -> Output {
@@ -162,9 +109,40 @@ fn of_round(round: RoundStatus) -> Output {
     Output::new(json!(round), describe_rounds(&[round]) + aborted)
 }
 
-async fn open(operator: &Operator, plan: &Plan, expect: &Expect) -> Result<Output> {
-    let (opened, offer) = (of_round(operator.open(plan).await?), plan.offer(0)?);
-    expect.add_to(opened, &offer, offer.least_contributors)
+/// A running center adds what it knows: the size of its roster, and its other rounds.
+async fn open(
+    operator: Option<&Operator>,
+    plan: &Plan,
+    expect: &Expect,
+    only_check: bool,
+) -> Result<Output> {
+    #[derive(Deserialize)]
+    struct Reviewed {
+        problem: Option<String>,
+        warnings: Vec<String>,
+    }
+    let offer = plan.offer(now())?;
+    let (mut done, mut centers) = (
+        Output::new(
+            json!({ "terms": offer }),
+            format!("“{}” is a valid round file. Nothing was opened.\n", offer.title),
+        ),
+        None,
+    );
+    if let Some(operator) = operator {
+        let Reviewed { problem, warnings } = operator
+            .post("drafts")
+            .json(&json!({ "plan": plan, "expect": expect.expect }))
+            .parse()
+            .await?;
+        problem.map_or(Ok(()), |problem| Err(Code::InvalidTerms.because(problem)))?;
+        centers = Some(warnings);
+        if !only_check {
+            done = of_round(operator.open(plan).await?);
+        }
+    }
+    let (output, warnings) = expect.review(done, &offer, offer.least_contributors)?;
+    Ok(output.warned(centers.unwrap_or(warnings)))
 }
 
 fn of_account(account: Traced) -> Output {
@@ -185,39 +163,33 @@ async fn blacklist(
 impl Daily {
     async fn run(self, operator: &Operator) -> Result<Output> {
         match self {
-            Self::Invite { names } => {
-                let mut invited = Vec::new();
-                let keep = |mut admitted| {
-                    invited.append(&mut admitted);
-                    Ok(())
-                };
-                operator.admit("invitations?renew=true", &names, keep).await?;
-                let line = |Admitted { name, secret }: &Admitted| {
-                    vec![name.clone(), secret.clone().unwrap_or("has an account".into())]
-                };
-                let codes: Vec<_> = invited
-                    .iter()
-                    .map(|one| json!({ "name": one.name, "invitation": one.secret }))
-                    .collect();
+            Self::Console => {
+                let ConsoleLink { link, expires_at } =
+                    operator.post("console-links").parse().await?;
                 Ok(Output::new(
-                    json!({ "invitations": codes }),
-                    output::table(&invited.iter().map(line).collect::<Vec<_>>()),
+                    json!({ "link": link, "expires_at": expires_at }),
+                    format!("Open this link within ten minutes. It works once:\n{link}"),
                 ))
             }
-            Self::Import { roster, out, column, tokens, reading } => {
-                let table = Table::open(&roster, &reading).map_err(bad_table)?;
-                let hint =
-                    |error| Code::InvalidArgument.because(format!("{error} (with --column)"));
-                let names: Vec<_> = table
-                    .texts(column.as_deref())
-                    .map_err(hint)?
-                    .into_iter()
-                    .map(|(_, name)| name)
-                    .collect();
-                print_notes(table.notes());
-                import(operator, &names, tokens, &out).await
+            Self::Open { file, expect, .. } => {
+                open(Some(operator), &read_toml(&file)?, &expect, false).await
             }
-            Self::Open { file, expect, .. } => open(operator, &read_toml(&file)?, &expect).await,
+            Self::Extend { round, time } => {
+                let round = find_round(&operator.link, &round, Phase::Open).await?;
+                let closing =
+                    api::Closing { closes_at: moment_after(round.closes_at, "TIME", &time)? };
+                operator
+                    .post(&format!("rounds/{}/extension", round.id))
+                    .json(&closing)
+                    .parse()
+                    .await
+                    .map(of_round)
+            }
+            Self::StopRepeating { round } => {
+                let id = find_round(&operator.link, &round, Phase::Open).await?.id;
+                let round = operator.post(&format!("rounds/{id}/schedule/end")).parse().await?;
+                Ok(of_round(round).headed(().into(), "No round will follow this one.\n"))
+            }
             Self::Close { round, closing } => {
                 let round = find_round(&operator.link, &round, Phase::Open).await?;
                 operator.close_as(round.id, closing).await.map(of_round)
@@ -253,7 +225,6 @@ impl Daily {
                 };
                 operator.trace(id, &TraceOrder { pseudonym, reason, revoke }).await.map(of_account)
             }
-            Self::Revoke { name } => operator.revoke(&name).await.map(of_account),
         }
     }
 }

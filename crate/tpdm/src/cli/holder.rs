@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use tpdm_core::market::Holder;
 use tpdm_native::link::Link;
-use tpdm_native::market_file::MarketFile;
+use tpdm_native::market_file::{MarketFile, Organisation};
 use tpdm_server::node::Node;
 use tpdm_server::pages::{NO_PAGES, Pages};
 use tpdm_server::store::Location;
@@ -17,6 +17,7 @@ use super::resume::Resume;
 use super::verify::fingerprints;
 use crate::backup::{back_up, restore};
 use crate::home::Home;
+use crate::moving::move_to_postgres;
 use crate::output::{Output, describe_rounds};
 use crate::{Code, Error, Result};
 
@@ -57,6 +58,33 @@ impl Logging {
     }
 }
 
+/// What the pages say of a holder's organisation.
+#[derive(clap::Args)]
+pub struct About {
+    /// Your organisation's name
+    #[arg(long)]
+    name: Option<String>,
+    /// How members reach you, such as an e-mail address
+    #[arg(long)]
+    contact: Option<String>,
+    /// Your privacy notice, or its https:// address
+    #[arg(long, value_name = "TEXT")]
+    privacy: Option<String>,
+}
+
+impl About {
+    fn write(self, home: &Home) -> Result<Output> {
+        let (Self { name, contact, privacy }, own, other) =
+            (self, home.role.name(), home.role.other().name());
+        home.describe(Organisation { name, contact, privacy })?;
+        let card = home.card().display().to_string();
+        let text = format!(
+            "Give {card} to the {other}'s operator. With theirs, run `tpdm {own} pair {other}.json`."
+        );
+        Ok(Output::new(json!({ "card": card }), text))
+    }
+}
+
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Make keys and settings in a new folder, and a card for the other operator
@@ -67,7 +95,11 @@ pub enum Command {
         /// The address to listen on [default: 127.0.0.1:8401 for the center, :8402 for the provider]
         #[arg(long, value_name = "IP:PORT")]
         listen: Option<SocketAddr>,
+        #[command(flatten)]
+        about: About,
     },
+    /// Say on this holder's card who runs it. Both operators then pair again
+    Card(About),
     /// Pin the other holder's card, and write the market file
     Pair {
         /// The other operator's center.json or provider.json
@@ -100,6 +132,12 @@ pub enum Command {
     },
     /// After a restore, show the board's head, and let the held rounds release results again
     Resume(Resume),
+    /// Move a stopped holder from SQLite into an empty PostgreSQL database
+    MoveDatabase {
+        /// A private file that holds its postgres:// URL
+        #[arg(long, value_name = "FILE")]
+        url_file: PathBuf,
+    },
 }
 
 pub async fn list_rounds(link: &Link) -> Result<Output> {
@@ -157,21 +195,16 @@ impl Command {
     pub async fn run(self, role: Holder, folder: &Folder, built_in: Pages) -> Result<Output> {
         let (own, other) = (role.name(), role.other().name());
         match self {
-            Self::Init { url, listen } => {
+            Self::Init { url, listen, about } => {
                 let listen = listen.unwrap_or((Ipv4Addr::LOCALHOST, 8401 + role as u16).into());
-                let card = Home::init(
+                about.write(&Home::init(
                     &folder.path(role),
                     role,
                     &url.unwrap_or(format!("http://{listen}")),
                     listen,
-                )?
-                .card();
-                let card = card.to_string_lossy();
-                let text = format!(
-                    "Give {card} to the {other}'s operator. With theirs, run `tpdm {own} pair {other}.json`."
-                );
-                Ok(Output::new(json!({ "card": card }), text))
+                )?)
             }
+            Self::Card(about) => about.write(&folder.open(role)?),
             Self::Pair { card } => {
                 let home = folder.open(role)?;
                 let ((keys, lines), path) =
@@ -218,6 +251,18 @@ impl Command {
                 );
                 Ok(Output::new(json!({ "database": whole }), text))
             }
+            Self::MoveDatabase { url_file } => {
+                let (rows, left) = move_to_postgres(&folder.open(role)?, &url_file).await?;
+                let text = format!(
+                    "Moved {rows} rows, and `tpdm {own} serve` now uses PostgreSQL. {} still holds round keys: \
+                     delete it once the server runs.",
+                    left.display()
+                );
+                Ok(Output::new(
+                    json!({ "rows": rows, "old_database": left.to_string_lossy() }),
+                    text,
+                ))
+            }
             Self::Worker(logging) => work(&folder.open(role)?, &logging).await,
             Self::Resume(resume) => resume.run(&folder.open(role)?).await,
         }
@@ -240,7 +285,7 @@ impl Export {
     pub fn run(self, built_in: Pages) -> Result<Output> {
         let pages = self.pages.as_deref().map_or(Ok(built_in), Pages::load)?;
         Code::InvalidArgument.unless(!pages.0.is_empty(), NO_PAGES)?;
-        let files = pages.for_market(&MarketFile::load(&self.market)?)?.0;
+        let files = pages.without_console().for_market(&MarketFile::load(&self.market)?)?.0;
         for (name, bytes) in &files {
             let path = self.to.join(name);
             let folder = path.parent().unwrap_or(&self.to);

@@ -4,6 +4,9 @@ mod analyst;
 mod center;
 mod contributing;
 mod holder;
+mod members;
+mod messages;
+mod provider;
 mod resume;
 mod verify;
 
@@ -12,7 +15,6 @@ use std::process::ExitCode;
 use clap::Parser;
 use serde_json::json;
 
-use tpdm_core::market::Holder;
 use tpdm_server::pages::Pages;
 
 use crate::output::{Output, plain};
@@ -55,7 +57,7 @@ enum Command {
         #[command(flatten)]
         folder: holder::Folder,
         #[command(subcommand)]
-        command: holder::Command,
+        command: provider::Command,
     },
     /// Write the pages into a folder, for any static host
     Pages(holder::Export),
@@ -73,9 +75,7 @@ impl Command {
             Self::Verify(verify) => verify.run(),
             Self::Analyst(command) => command.run().await,
             Self::Center { folder, command } => command.run(&folder, pages).await,
-            Self::Provider { folder, command } => {
-                command.run(Holder::Provider, &folder, Pages::default()).await
-            }
+            Self::Provider { folder, command } => command.run(&folder).await,
             Self::Pages(export) => export.run(pages),
         }
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use futures::{FutureExt, StreamExt, stream};
-use tpdm_core::api::{Code, Phase, Result, RoundStatus};
+use tpdm_core::api::{Account, Code, Phase, Result, RoundStatus, Withdrawal};
 use tpdm_core::audit::{Case, Report, Scope};
 use tpdm_core::client::{self as core, KnownRounds};
 use tpdm_core::contribution::submission::Submission;
@@ -182,9 +182,20 @@ impl Client {
         entries: &[(String, impl Given)],
         progress: &Progress,
     ) -> Vec<Result<Receipt>> {
+        self.contribute_as(round, entries, false, progress).await
+    }
+
+    /// The same, and with `replace` in the place of what each has contributed.
+    pub async fn contribute_as(
+        &self,
+        round: &Round,
+        entries: &[(String, impl Given)],
+        replace: bool,
+        progress: &Progress,
+    ) -> Vec<Result<Receipt>> {
         let batches = entries
             .chunks(Submission::batch_len(round))
-            .map(|batch| self.contribute_batch(round, batch, progress).boxed());
+            .map(|batch| self.contribute_batch(round, batch, replace, progress).boxed());
         let (mut batches, mut receipts) =
             (stream::iter(batches.collect::<Vec<_>>()).buffered(2), Vec::new());
         progress.set("Encrypting and submitting", 0, entries.len());
@@ -199,11 +210,12 @@ impl Client {
         &self,
         round: &Round,
         entries: &[(String, G)],
+        replace: bool,
         progress: &Progress,
     ) -> Vec<Result<Receipt>> {
         let client = self.showing(progress);
         let sign = async |(token, given): &(String, G)| {
-            client.sign(round, token, given.encode(round.terms())?).await
+            client.sign(round, token, given.encode(round.terms())?, replace).await
         };
         let signing: Vec<_> = entries.iter().map(|entry| sign(entry).boxed()).collect();
         let signed: Vec<_> = stream::iter(signing).buffered(2 * cores()).collect().await;
@@ -220,6 +232,34 @@ impl Client {
         signed.into_iter().map(receipt).collect()
     }
 
+    /// An account, as the center describes it.
+    pub async fn account(&self, token: &str) -> Result<Account> {
+        self.center.get("/v1/account").bearer(token).parse().await
+    }
+
+    /// Withdraws an account's contribution, and has the provider confirm that.
+    pub async fn withdraw(&self, round: RoundId, token: &str) -> Result<Withdrawal> {
+        let path = format!("/v1/rounds/{round}/withdrawals");
+        let Withdrawal { digest, .. } = self.center.post(&path).bearer(token).parse().await?;
+        self.provider.get(&format!("{path}/{digest}")).parse().await.map_err(|error| {
+            match error.code {
+                Code::NotFound => Code::VerificationFailed
+                    .because("the center calls it withdrawn, and has not told the provider"),
+                _ => error,
+            }
+        })
+    }
+
+    /// Whether this client has yet to show something to its user, which it notes as `shown`.
+    pub fn is_news(&self, key: &str, shown: bool) -> Result<bool> {
+        let (name, memory) = (format!("seen-{key}"), &self.memory);
+        let is_new = memory.get(&name)?.is_none();
+        if is_new && shown {
+            memory.put(&name, &[])?;
+        }
+        Ok(is_new)
+    }
+
     /// Buys, and waits for the answer. The same order again returns the same answer, uncharged.
     pub async fn buy(
         &self,
@@ -228,8 +268,19 @@ impl Client {
         order: &Order,
         progress: &Progress,
     ) -> Result<Purchase> {
+        self.buy_with(round, token, (order, None), progress).await
+    }
+
+    /// The same, with a voucher for a round that takes them.
+    pub async fn buy_with(
+        &self,
+        round: &Round,
+        token: &str,
+        (order, voucher): (&Order, Option<&str>),
+        progress: &Progress,
+    ) -> Result<Purchase> {
         let client = self.showing(progress);
-        let kept = client.order(round, token, order).await?;
+        let kept = client.order(round, token, order, voucher).await?;
         let (consumer, case) = (kept.consumer(round)?, client.collect(round, &kept).await?);
         Ok(Purchase { consumer, query: kept.query_id(), round: round.clone(), kept, case })
     }

@@ -1,6 +1,6 @@
 //! The center's operator, calling its running server.
 
-use tpdm_core::api::{Admitted, Roster, RoundStatus, TraceOrder, Traced};
+use tpdm_core::api::{Admitted, Membership, Roster, RoundStatus, TraceOrder, Traced};
 use tpdm_core::market::RoundId;
 use tpdm_native::link::{Call, Link};
 use tpdm_native::plan::Plan;
@@ -38,6 +38,32 @@ impl Operator {
     /// Starts a call to a route below `/v1/operator`.
     pub fn post(&self, path: &str) -> Call<'_> {
         self.link.post(&format!("/v1/operator/{path}")).bearer(&self.token)
+    }
+
+    /// The same for a `GET`.
+    pub fn get(&self, path: &str) -> Call<'_> {
+        self.link.get(&format!("/v1/operator/{path}")).bearer(&self.token)
+    }
+
+    /// Everyone who is admitted, by name, with whether each has answered any `round`.
+    pub async fn members(&self, round: Option<RoundId>) -> Result<Vec<Membership>> {
+        let (round, mut all) = (
+            round.map(|round| format!("&round={round}")).unwrap_or_default(),
+            Vec::<Membership>::new(),
+        );
+        loop {
+            let after: String = all
+                .last()
+                .iter()
+                .flat_map(|last| last.name.bytes())
+                .map(|byte| format!("%{byte:02x}"))
+                .collect();
+            let page: Vec<_> = self.get(&format!("members?after={after}{round}")).parse().await?;
+            if page.is_empty() {
+                return Ok(all);
+            }
+            all.extend(page);
+        }
     }
 
     /// Admits people through `route`, and hands over each call's secrets as soon as they exist.

@@ -162,7 +162,7 @@ impl Theme {
             ),
             least_contributors: Some(FLOOR),
             reward: Some(5),
-            ..plan
+            ..plan.free()
         })
     }
 

@@ -66,14 +66,23 @@ pub fn describe_round(round: &Round, status: &RoundStatus) -> Output {
         ),
     };
     let (title, description, reward) = (&offer.title, &offer.description, offer.reward);
+    let price = offer
+        .vouchers
+        .as_ref()
+        .map(|vouchers| format!("\nEach purchase takes a voucher. {}", vouchers.price));
+    let price = price.as_deref().unwrap_or_default().trim_end();
     let text = format!(
-        "{title}\n{description}\n{sells} Credits for a sealed contribution: {reward}.\n\
+        "{title}\n{description}\n{sells} Credits for a contribution: {reward}.{price}\n\
          It is {}, with {} contributors; with fewer than {}, nothing is decrypted.\n\
          It closes by {}, and its keys are erased by {}.\n\n{}",
         json!(status.phase).as_str().unwrap_or_default(),
         status.contributors,
         offer.least_contributors,
-        moment(offer.closes_at),
+        match status.closes_at == offer.closes_at {
+            true => moment(offer.closes_at),
+            false =>
+                format!("{} (moved from {})", moment(status.closes_at), moment(offer.closes_at)),
+        },
         moment(offer.erases_at),
         offer.survey.as_ref().map_or_else(|| attributes(offer), questionnaire)
     );

@@ -37,7 +37,7 @@ impl Staging {
             closes: None,
             retention: None,
             repeat_every: None,
-            ..plan
+            ..plan.free()
         };
         plan.offer(0).map(|_| plan)
     }

@@ -44,9 +44,7 @@ impl Trial {
         let (plan, count) = (self.staging.sized(plan, rows.len())?, rows.len() as u32);
         let output = self.staging.play(&plan, rows, &Order::Fit, &self.regress).await?;
         let heading = describe_skipped(&skipped) + if skipped.is_empty() { "" } else { "\n" };
-        Ok(self
-            .expect
-            .add_to(output, &plan.offer(0)?, count)?
-            .headed(json!({ "skipped": skipped }), &heading))
+        let (output, warnings) = self.expect.review(output, &plan.offer(0)?, count)?;
+        Ok(output.headed(json!({ "skipped": skipped }), &heading).warned(warnings))
     }
 }

@@ -120,7 +120,11 @@ fn the_same_tests_pass_on_postgresql() {
         "cheats::",
         "distrust::",
         "lifecycle::",
+        "members::",
         "races::",
+        "vouchers::",
+        "withdrawals::from_any_device",
+        "withdrawals::a_withdrawal_and_the_close",
         "routes::",
         "stored::a_database",
     ];
@@ -207,4 +211,34 @@ async fn replicas_keep_one_board_and_budget_and_a_killed_workers_chunk_is_redone
         .await
         .unwrap();
     assert_eq!((report.verified, report.claim.unwrap().matches), (true, zeros));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn both_holders_move_from_sqlite_in_the_middle_of_a_round() {
+    let (server, cluster) = (Postgres::start(), Cluster::unlimited());
+    let (users, servers) = (&cluster.users, cluster.serve_both().await);
+    let round = users.open(&Plan { least_contributors: Some(10), ..blind_plan() }).await;
+    let tokens = users.fill(&round).await;
+    users.crowd(&round, 8, 0).await;
+    users.client.withdraw(round.id(), &tokens[0]).await.unwrap();
+    let move_it = async |holder| {
+        let url = cluster.folder(holder).join("url");
+        cluster.run(holder, &["move-database", "--url-file", url.to_str().unwrap()]).await
+    };
+    let databases = [(); 2].map(|()| new_database(&server.port));
+    cluster.homes.iter().for_each(|home| set_url(home, &databases[0]));
+    assert!(move_it(Holder::Center).await.unwrap_err().contains("stop the server first"));
+    drop(servers);
+    move_it(Holder::Center).await.unwrap();
+    assert!(move_it(Holder::Provider).await.is_err(), "that database is the center's");
+    set_url(&cluster.homes[1], &databases[1]);
+    move_it(Holder::Provider).await.unwrap();
+    assert!(move_it(Holder::Provider).await.unwrap_err().contains("already"));
+
+    let _servers = cluster.serve_both().await;
+    assert!(!cluster.folder(Holder::Center).join(crate::backups::DATABASE).exists());
+    users.replace(&round, &tokens[2], &[5, 5]).await.unwrap();
+    users.close(&round).await;
+    let report = users.audited(&round, &tokens[3], &near(&[5, 5], 3)).await.unwrap();
+    assert!(report.verified && report.claim.unwrap().matches == [1, 12]);
 }

@@ -9,10 +9,10 @@ use tpdm_native::plan::Plan;
 
 use crate::scene::*;
 
-const TRIALS: u32 = 6;
+pub const TRIALS: u32 = 6;
 
 #[track_caller]
-fn assert_one_wins<T>(outcomes: (Result<T>, Result<T>), refusal: Code) {
+pub fn assert_one_wins<T>(outcomes: (Result<T>, Result<T>), refusal: Code) {
     let refusals: Vec<_> = [outcomes.0, outcomes.1]
         .into_iter()
         .filter_map(Result::err)

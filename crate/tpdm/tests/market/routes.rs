@@ -76,11 +76,19 @@ async fn every_route_turns_away_strangers_and_each_wrong_role() {
     let digest = scene.account(&tokens[0]).await.contributions[0].digest;
     let operator =
         std::fs::read_to_string(scene.folder.path().join("center/operator.token")).unwrap();
+    let blind = scene.open(&blind_plan()).await;
+    scene.contribute(&blind, &tokens[2], &[1, 1]).await.unwrap();
+    let withdrawn = scene.client.withdraw(blind.id(), &tokens[2]).await.unwrap().digest;
     for holder in Holder::BOTH {
         let plain = scene.client.link(holder);
         let (peer, itself) =
             (scene.as_holder(holder.other()), plain.clone().signed_by(scene.key(holder)));
         for (method, pattern, operation) in described(holder) {
+            let (round, digest) = if pattern.contains("/withdrawals/") {
+                (&blind, withdrawn)
+            } else {
+                (&round, digest)
+            };
             let fills = [
                 ("{round}", round.id().to_string()),
                 ("{query}", query.to_string()),
@@ -92,15 +100,21 @@ async fn every_route_turns_away_strangers_and_each_wrong_role() {
             let mut path =
                 fills.iter().fold(pattern.clone(), |path, (name, value)| path.replace(name, value));
             path += if path.starts_with("/v1/board/") { "?from=1&to=2" } else { "" };
-            let needs = operation["security"][0]
-                .as_object()
-                .and_then(|scheme| scheme.keys().next().cloned());
+            let schemes = operation["security"].as_array().unwrap().iter();
+            let needs: Vec<_> =
+                schemes.flat_map(|scheme| scheme.as_object().unwrap().keys()).collect();
+            let (code, console) = (
+                scene.console_code().await,
+                scene.enter_console(&scene.console_code().await).await.unwrap(),
+            );
             let account = if pattern == "/v1/sessions/end" { &tokens[1] } else { &tokens[0] };
             let callers = [
                 ("stranger", plain, None),
                 ("guesser", plain, Some("tpdm_0000")),
                 ("account", plain, Some(account.as_str())),
                 ("operator", plain, Some(operator.trim())),
+                ("console", plain, Some(console.as_str())),
+                ("link", plain, Some(code.as_str())),
                 ("peer", &peer, None),
                 ("itself", &itself, None),
             ];
@@ -112,8 +126,8 @@ async fn every_route_turns_away_strangers_and_each_wrong_role() {
                 let turned_away = answer.as_ref().is_err_and(|error| {
                     [Code::Unauthorized, Code::Unavailable].contains(&error.code)
                 });
-                let allowed =
-                    pattern != "/v1/requests" && needs.as_ref().is_none_or(|needs| needs == role);
+                let allowed = pattern != "/v1/requests"
+                    && (needs.is_empty() || needs.iter().any(|needs| *needs == role));
                 assert_eq!(
                     turned_away,
                     !allowed,

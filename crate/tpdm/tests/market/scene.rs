@@ -7,7 +7,7 @@ use tpdm::client::{Client, Memory, Order, Purchase, Receipt};
 use tpdm::home::Home;
 use tpdm::local::LocalMarket;
 use tpdm::progress::Progress;
-use tpdm_core::api::{Account, RoundStatus};
+use tpdm_core::api::{Account, ConsoleLink, RoundStatus, Session};
 use tpdm_core::api::{Code, Result};
 use tpdm_core::audit::{Report, Scope};
 use tpdm_core::contribution::contributor::contribute;
@@ -143,6 +143,28 @@ impl Users {
 
     pub async fn token(&self) -> String {
         self.operator.enrol_generated(1).await.unwrap().remove(0)
+    }
+
+    /// The secret in a new link to the console.
+    pub async fn console_code(&self) -> String {
+        let ConsoleLink { link, .. } = self.operator.post("console-links").parse().await.unwrap();
+        link.split_once("#code=").unwrap().1.to_owned()
+    }
+
+    pub async fn enter_console(&self, code: &str) -> Result<String> {
+        Ok(self
+            .client
+            .center
+            .post("/v1/console/sessions")
+            .bearer(code)
+            .parse::<Session>()
+            .await?
+            .token)
+    }
+
+    pub async fn replace(&self, round: &Round, token: &str, values: &[i64]) -> Result<Receipt> {
+        let entries = [(token.to_owned(), decimals(values))];
+        self.client.contribute_as(round, &entries, true, &Progress::default()).await.remove(0)
     }
 
     pub async fn account(&self, token: &str) -> Account {

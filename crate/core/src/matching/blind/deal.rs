@@ -32,10 +32,13 @@ pub(super) fn shared_deal(round: &SealedRound) -> Deal {
 
 /// Each block's rows, ascending.
 pub(crate) fn deal(round: &SealedRound) -> Vec<Vec<u32>> {
-    let count = (round.count() / LEAST_ROWS).max(1);
-    let mut numbers: Vec<_> = (0..round.count()).map(|index| index % count).collect();
+    let count = (round.contributors() / LEAST_ROWS).max(1);
+    let mut numbers: Vec<_> = (0..round.contributors()).map(|index| index % count).collect();
     round.transcript("deal").with("seed", &seed(round)).shuffle("rows", &mut numbers);
     let mut blocks = vec![Vec::new(); count as usize];
-    numbers.into_iter().zip(0..).for_each(|(number, index)| blocks[number as usize].push(index));
+    numbers
+        .into_iter()
+        .zip(round.indexes_at(0..round.contributors()))
+        .for_each(|(number, index)| blocks[number as usize].push(index));
     blocks
 }

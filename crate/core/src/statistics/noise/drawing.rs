@@ -10,7 +10,7 @@ use super::row::{NoiseRow, RUN, shapes, statement};
 use crate::contribution::submission::Row;
 use crate::market::Holder;
 use crate::market::round::RoundSecrets;
-use crate::market::seal::{SealedRound, signed_part};
+use crate::market::seal::SealedRound;
 use crate::market::survey::NOISE_CUT;
 use crate::primitives::codec::{Kind, encode};
 use crate::primitives::group::Scalar;
@@ -35,7 +35,7 @@ pub(crate) fn sample(sigma: u64, stream: &mut Transcript) -> i64 {
 /// It takes all that fixes which rows count: the same noise over two sets of rows would give a row away.
 fn derivation(purpose: &str, round: &SealedRound, secrets: &RoundSecrets) -> Transcript {
     let transcript = round.transcript("noise").with("secrets", &secrets.to_bytes());
-    transcript.with("seal", &signed_part(round, &round.head)).with("purpose", purpose.as_bytes())
+    transcript.with("seal", &round.signed_part()).with("purpose", purpose.as_bytes())
 }
 
 pub(crate) fn noises(round: &SealedRound, secrets: &RoundSecrets) -> Zeroizing<Vec<i64>> {

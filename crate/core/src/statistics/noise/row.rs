@@ -2,7 +2,7 @@
 
 use crate::contribution::submission::Row;
 use crate::market::Holder;
-use crate::market::seal::{SealedRound, signed_part};
+use crate::market::seal::SealedRound;
 use crate::market::survey::NOISE_CUT;
 use crate::primitives::codec::{Kind, decode};
 use crate::primitives::group::{G1, all_in_subgroup};
@@ -40,7 +40,7 @@ pub(super) fn statement<'a>(
     (run, shape): (usize, &'a Shape),
 ) -> Statement<'a, G1, G1> {
     let slots = RUN * run..RUN * run + shape.ranges.len();
-    let transcript = round.transcript("noise-proof").with("seal", &signed_part(round, &round.head));
+    let transcript = round.transcript("noise-proof").with("seal", &round.signed_part());
     Statement {
         transcript: transcript
             .with("holder", &[holder as u8])

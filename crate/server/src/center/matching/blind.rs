@@ -199,7 +199,7 @@ impl Center {
         }
         db.commit().await?;
         self.publish().await?;
-        let total = keyed.query.round().count();
+        let total = keyed.query.round().contributors();
         Ok(QueryStatus { id, stage: Stage::Answered, done: 0, total, error: None })
     }
 

@@ -27,6 +27,7 @@ impl Provider {
     ) -> Result<QueryStatus> {
         let query = self.base.verify_blind_query(round, message.clone()).await?;
         let id = query.id();
+        self.require_paid(query.round(), query.ticket(), Some(id)).await?;
         if self.is_answered(&query).await? {
             // A restored center needs the query again for introductions, and for nothing else.
             let _ = self.have_charged(&query, message).await;

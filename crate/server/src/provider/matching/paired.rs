@@ -26,6 +26,7 @@ impl Provider {
         message: Vec<u8>,
     ) -> Result<QueryStatus> {
         let query = self.base.verify_query(round, message).await?;
+        self.require_paid(query.round(), query.ticket(), Some(query.id())).await?;
         let mut db = self.base.store.write().await?;
         if db.position_of(&query.entry()).await?.is_none() {
             self.base.require_not_held(&mut db, round).await?;
