@@ -1,6 +1,7 @@
 // Holds the section "Noise" of docs/protocol.md to the product. Noise is random, so figures are compared
 // with the product's own reading of the same record.
 import { expect, test } from "@playwright/test";
+import { printedResults } from "./figures.js";
 import { dissect, reportOn } from "./records.js";
 import { simulateSurvey } from "./surveys.js";
 import { verifyExcerpt } from "./verifier/board.js";
@@ -14,39 +15,11 @@ import { readTerms } from "./verifier/terms.js";
 const simulate = ({ epsilon, ...survey }, ...options) =>
   simulateSurvey({ ...survey, keys: [`epsilon = ${epsilon}`] }, ...options);
 
-function near(fraction) {
-  const [numerator, denominator = 1] = fraction.split("/").map(Number);
-  return expect.closeTo(numerator / denominator, 9);
-}
-
-/** What the product should print for a group, or for moments, whose exact figures are `ours`. */
-function printed(ours, tooNoisy) {
-  const { mean, variance, covariance, quartiles } = ours;
-  const spread = (fraction, own) => (own && fraction.startsWith("-") ? null : near(fraction));
-  const figures = {
-    ...(quartiles && { quartiles }),
-    ...(mean && { mean: Array.isArray(mean) ? mean.map(near) : near(mean) }),
-    ...(variance && { variance: spread(variance, true) }),
-    ...(covariance && {
-      covariance: covariance.map((line, j) => line.map((each, k) => spread(each, j === k))),
-    }),
-  };
-  return {
-    ...ours,
-    ...(tooNoisy ? Object.fromEntries(Object.keys(figures).map((key) => [key, null])) : figures),
-  };
-}
-
 /** Verifies a record, compares what it proves with the product's report, and returns the report's results. */
 function agreed(record) {
   const [{ full, epsilon, results }, report] = [verifyRecord(record), reportOn(record)];
   expect(full).toBe(true);
-  const expected = results.map((result, at) => {
-    const theirs = report.results[at];
-    if (!result.groups) return printed(result, theirs.too_noisy);
-    return { ...result, groups: result.groups.map((group, k) => printed(group, theirs.groups[k].too_noisy)) };
-  });
-  expect(report).toMatchObject({ verified: true, epsilon, results: expected });
+  expect(report).toMatchObject({ verified: true, epsilon, results: printedResults(results, report) });
   return report.results;
 }
 

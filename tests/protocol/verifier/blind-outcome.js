@@ -37,7 +37,7 @@ export function verifyBlindOutcome(round, query, bytes) {
     check("shares", !K.is0());
 
     const { seed, dealt } = deal(round);
-    const matched = many(round.m, () => 0);
+    const matched = many(round.listed, () => 0);
     const blocks = dealt.map((indexes, number) => {
       const summary = readSummary(input, number, indexes.length);
       for (const position of verifyMatches(input, summary)) matched[indexes[position]] = 1;

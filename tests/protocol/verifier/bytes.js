@@ -22,6 +22,7 @@ export const Kind = {
   tabulation: 41,
   noiseRow: 42,
   noisyTabulation: 45,
+  amendedSeal: 46,
 };
 
 const versionOf = (kind) => (kind <= 28 ? 1 : 2);

@@ -1,5 +1,5 @@
 // "Coins" and "Noise rows": the check `noise`, and the sums with the noise in them.
-import { Type, entry } from "./board.js";
+import { Later, Type, entry, later } from "./board.js";
 import { Kind, equal, join, many, message, runs, u32, u8 } from "./bytes.js";
 import { check, under } from "./check.js";
 import { sumsOf } from "./fitting.js";
@@ -46,7 +46,7 @@ export function verifyNoise(input, round, posted) {
     check("noise", equal(hash, round.holders[holder].coinHash));
   }
   const hashes = messages.map((bytes) => round.transcript("noise-row", { message: bytes }).hash("hash"));
-  check("noise", equal(posted, entry(round, Type.noise, Buffer.alloc(32), ...hashes)));
+  check("noise", equal(posted, entry(round, Type.later, later(Later.noise), ...hashes)));
   return {
     entry: posted,
     rows: messages.map((bytes, holder) => verifyNoiseRow(round, holder, bytes)),

@@ -32,7 +32,7 @@ function verifyCase(input) {
 
 function audit(input) {
   const { round, fit, outcome } = verifyCase(input);
-  const matches = many(round.m, (index) => index).filter((index) => outcome?.matched[index]);
+  const matches = round.counted.filter((index) => outcome?.matched[index]);
   const verifySteps = round.disclosure === Disclosure.blind ? verifyBlockSteps : verifyRowSteps;
   const { full, rows } = verifySteps(input, round, outcome, matches);
   check("pseudonyms", new Set(rows.map(({ pseudonym }) => pseudonym.toString("hex"))).size === rows.length);

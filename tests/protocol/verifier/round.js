@@ -3,9 +3,12 @@ import { Kind, equal, join, many, message, u32, u8, versionedMessage } from "./b
 import { check } from "./check.js";
 import { G1, G2, GT, pair } from "./groups.js";
 import { linearHolds, readLinear } from "./linear-proof.js";
+import { isIndexSet } from "./merkle.js";
 import { bothSigned } from "./signatures.js";
-import { readTerms } from "./terms.js";
+import { Disclosure, readTerms } from "./terms.js";
 import { Transcript } from "./transcript.js";
+
+const MOST_LISTED = 10_000_000;
 
 function readKeys(input, { slots, survey }) {
   const [X, Y] = [slots.map(() => G1.readKey(input)), G2.readKey(input)];
@@ -44,14 +47,27 @@ export function verifyRound(market, bytes) {
   });
 }
 
-/** Returns the round with its seal. */
+function readWithdrawn(input, round, listed) {
+  const withdrawn = [];
+  while (input.at < input.bytes.length) withdrawn.push(input.u32());
+  check("seal", isIndexSet(withdrawn, listed));
+  check("seal", round.survey || round.disclosure === Disclosure.blind);
+  return withdrawn;
+}
+
+/** Returns the round with its Seal or AmendedSeal. `counted` has the indexes of the `m` sealed rows. */
 export function verifySeal(round, bytes) {
-  return message(Kind.seal, bytes, (input) => {
-    const [m, root] = [input.u32(), input.hash()];
+  const amended = bytes[1] === Kind.amendedSeal;
+  return message(amended ? Kind.amendedSeal : Kind.seal, bytes, (input) => {
+    const [listed, root] = [input.u32(), input.hash()];
     const sealSignatures = many(2, input.sig);
-    const sealed = join(round.id, u32(m), root);
+    const withdrawn = amended ? readWithdrawn(input, round, listed) : [];
+    const sealed = join(round.id, u32(listed), root, withdrawn.map(u32));
     check("seal", bothSigned(round.market, "seal", sealed, sealSignatures));
-    check("seal", round.least <= m && m <= round.most);
-    return { ...round, m, root, sealed, sealSignatures };
+    const m = listed - withdrawn.length;
+    check("seal", round.least <= m && m <= round.most && listed <= MOST_LISTED);
+    const gone = new Set(withdrawn);
+    const counted = many(listed, (index) => index).filter((index) => !gone.has(index));
+    return { ...round, listed, withdrawn, counted, m, root, sealed, sealSignatures };
   });
 }

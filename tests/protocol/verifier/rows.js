@@ -57,7 +57,7 @@ export function verifyRows(round, indexes, withProofs, reply) {
       equal(
         readPath(
           input,
-          round.m,
+          round.listed,
           indexes,
           sent.map(({ leaf }) => leaf),
         ).root,

@@ -9,13 +9,14 @@ import { submissionLength, verifyRows } from "./rows.js";
 const Plan = { full: 0, rows: 1, blocks: 2 };
 const [ROWS_PER_STEP, ROWS_PER_REQUEST] = [256, 1024];
 
-/** `sampled` is the one type of sampled plan that the case allows, and `count` what it chooses from. */
-function readPlan(input, sampled, count) {
+/** `sampled` is the one type of sampled plan that the case allows, and `choices` what it chooses from. */
+function readPlan(input, sampled, choices) {
   const type = input.u8();
   const full = type === Plan.full;
   check("evidence", full || type === sampled);
-  const plan = full ? many(count, (at) => at) : many(input.u32(), input.u32);
-  check("evidence", isIndexSet(plan, count));
+  const plan = full ? choices : many(input.u32(), input.u32);
+  const allowed = new Set(choices);
+  check("evidence", isIndexSet(plan, Infinity) && plan.every((item) => allowed.has(item)));
   return { full, plan };
 }
 
@@ -25,7 +26,7 @@ function cut(round, indexes, most) {
 
 /** For a paired query, or for a fit, which has no `outcome`. */
 export function verifyRowSteps(input, round, outcome, matches) {
-  const { full, plan } = readPlan(input, Plan.rows, round.m);
+  const { full, plan } = readPlan(input, Plan.rows, round.counted);
   check(
     "evidence",
     matches.every((index) => plan.includes(index)),
@@ -42,7 +43,7 @@ export function verifyRowSteps(input, round, outcome, matches) {
 }
 
 export function verifyBlockSteps(input, round, outcome, matches) {
-  const { full, plan } = readPlan(input, Plan.blocks, outcome.blocks.length);
+  const { full, plan } = readPlan(input, Plan.blocks, [...outcome.blocks.keys()]);
   const readRows = (indexes, most) =>
     cut(round, indexes, most).flatMap((run) => verifyRows(round, run, full, input.blob()));
   const blocks = plan.map((number) => outcome.blocks[number]);

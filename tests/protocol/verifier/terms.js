@@ -9,6 +9,7 @@ import { sumOfSquares } from "./value-proof.js";
 
 export const Service = { matching: 1, fitting: 2, means: 3, survey: 4 };
 export const Disclosure = { matches: 1, distances: 2, blind: 3 };
+const VOUCHERS = 128;
 
 /** The pairs `j ≤ k`, in the order of their slots. */
 export function products(count) {
@@ -38,7 +39,8 @@ function compileAttributes(service, attributes) {
 export function readTerms(input) {
   const start = input.at;
   many(2, () => input.text()); // Title and description.
-  const [service, disclosure] = many(2, input.u8);
+  const [service, sale] = many(2, input.u8);
+  const [disclosure, price] = sale < VOUCHERS ? [sale, null] : [sale - VOUCHERS, input.text()];
   if (!Object.values(Disclosure).includes(disclosure)) throw new Error("the disclosure is unknown");
   if (service !== Service.matching && disclosure !== Disclosure.matches)
     throw new Error("only matching has a choice of disclosure");
@@ -52,9 +54,10 @@ export function readTerms(input) {
   const [P0, P1, P2] = [G1, G2, G2].map((group) => group.readKey(input));
   return {
     bytes: input.since(start),
-    version: survey || disclosure === Disclosure.blind ? 2 : 1,
+    version: survey || disclosure === Disclosure.blind || price !== null ? 2 : 1,
     service,
     disclosure,
+    price,
     attributes,
     ...(survey ? compileSurvey(survey, most) : compileAttributes(service, attributes)),
     least,
