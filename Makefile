@@ -100,7 +100,7 @@ dist:
 $(MODULES): package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
 
-$(WASM): $(call sources,crate/curve/src crate/core/src crate/wasm/src) Cargo.toml Cargo.lock | $(MODULES)
+$(WASM): $(call sources,crate/curve/src crate/number/src crate/core/src crate/wasm/src) Cargo.toml Cargo.lock | $(MODULES)
 ifeq ($(BINDINGS),wasm-pack)
 	scripts/with-wasm-pack wasm-pack build --mode no-install --target web --profile wasm --no-opt --no-pack \
 		--out-dir ../../js/wasm --out-name tpdm crate/wasm --locked

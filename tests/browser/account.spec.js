@@ -21,7 +21,7 @@ test("she sees her receipt, the seal over it and her credits", async ({
   await visitor.sees("Receipt verified: row 11");
   await visitor.sees("Not counted yet");
   const figures = page.locator(".figures dd");
-  await expect(figures).toHaveText([login.name, "0", "1"]);
+  await expect(figures).toHaveText([login.name, "0", "0", "1"]);
 
   await operator.close(round);
   await page.route(
@@ -33,7 +33,7 @@ test("she sees her receipt, the seal over it and her credits", async ({
   await expect(visitor.alert).toContainText("did not pass your browser's checks");
   await visitor.press("Try again");
   await visitor.sees("Verified on the round's final list");
-  await expect(figures).toHaveText([login.name, "3", "1"]);
+  await expect(figures).toHaveText([login.name, "3", "0", "1"]);
   await expect(page.getByText(NOT_SIGNED_HERE)).toHaveCount(0);
 
   const elsewhere = await newVisitor(operator);

@@ -11,7 +11,7 @@ const PASSWORD = "a long password";
 const TITLE = "Pay <b>2027</b>";
 const [MARKUP, FORMULA] = ['<img src=x onerror="alert(1)">', "=1+1"];
 const [ADA, BEN, CY, BUYER] = ["ada", "ben", "cy", "buyer"].map((name) => `${name}@example.org`);
-const OTHERS = [MARKUP, FORMULA, ...[1, 2, 3, 4, 5, 6].map((at) => `member${at}@example.org`)];
+const OTHERS = [MARKUP, FORMULA, ...[1, 2, 3, 4, 5, 6].map((at) => `jan8${at}@example.org`)];
 
 const cards = {
   center: [
@@ -129,7 +129,7 @@ test("an association runs a survey from roster to payout", async ({ association,
     await expectUsable(office.page, "console-invited");
     return Object.fromEntries(await savedRows(office, "Download the links as CSV"));
   });
-  expect(Object.keys(links)).toContain(`'${FORMULA}`);
+  expect(Object.keys(links)).toEqual(expect.arrayContaining([`'${FORMULA}`, "jan81@example.org"]));
 
   const ada = await visitor();
   await test.step("answer on a phone", async () => {

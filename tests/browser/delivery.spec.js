@@ -118,3 +118,25 @@ for (const [conduct, obstruct] of Object.entries(OBSTRUCTIONS)) {
     await expect(await visitor.list("Admitted")).toHaveText([/On appeal/]);
   });
 }
+
+test("a withdrawal that the center hides is shown on the provider's word", async ({
+  visitor,
+  page,
+  operator,
+}) => {
+  const round = await operator.open({ disclosure: "blind" });
+  const { name } = await visitor.join("contribute", round);
+  await visitor.contribute([1, 2, 3]);
+  await operator.center("revoke", name, "--withdraw");
+  await operator.center("reinstate", name);
+  const center = operator.market.center.url;
+  await page.route(`${center}/v1/rounds/*/withdrawals/*`, (route) =>
+    answer(route, 404, { code: "not_found", message: "no" }),
+  );
+  await page.route(`${center}/v1/account`, async (route) =>
+    answer(route, 200, { ...(await (await route.fetch()).json()), withdrawals: [] }),
+  );
+  await page.reload();
+  await visitor.sees("The center withdrew your answer");
+  await expectUsable(page, "withdrawn-by-center");
+});

@@ -11,7 +11,8 @@ test("a value out of range or missing is named, and nothing is sent or lost", as
 }) => {
   const credentials = visitor.record(/\/credentials$/);
   await visitor.join("contribute", await operator.open());
-  await visitor.submit([4, 11]);
+  await visitor.enter([4, 11]);
+  await visitor.press("Continue");
   await expect(visitor.box("Coffee")).toBeFocused();
   await expect(visitor.box("Coffee")).toHaveAttribute("aria-invalid", "true");
   await expect(visitor.box("Coffee")).toHaveAccessibleDescription(/Coffee.*11/);

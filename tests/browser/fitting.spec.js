@@ -31,7 +31,7 @@ test("typed numbers go into a fit, which is verified both ways and downloaded", 
   const round = await operator.open({ service: "fitting", attributes, rows });
   await visitor.join("contribute", round);
   await visitor.enter(["12,345"]);
-  await visitor.sees("could mean 12345 or 12.345");
+  await visitor.sees("Which do you mean?");
   await visitor.enter(["12 345", "−3,46", " 7 "]);
   await visitor.sees("Will be submitted as 12350 kWh");
   await visitor.sees("Will be submitted as -3.5 °C");

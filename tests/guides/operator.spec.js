@@ -63,7 +63,8 @@ test("two operators follow the guide, as two processes", async () => {
   expect(printed).toContain("member12@example.org (revoked)");
   const bought = JSON.parse(await run(BUY));
   expect(bought).toMatchObject({ verified: true, contributors: 12 });
-  const rows = readFileSync("examples/generated-ratings.csv", "utf8").trim().split("\n").slice(1);
+  const lines = readFileSync("examples/generated-answers.csv", "utf8").trim().split("\n").slice(1);
+  const rows = lines.map((line) => line.replace(/^.*?,/, ""));
   const distance = (row) => Math.hypot(...row.split(",").map((value, at) => value - [8, 5, 4, 3, 3][at]));
   expect(bought.matches).toEqual(rows.flatMap((row, at) => (distance(row) < 4 ? [at + 1] : [])));
   await run("tpdm center open examples/music.toml && tpdm center open examples/music.toml");
@@ -98,7 +99,7 @@ test("two operators follow the guide, as two processes", async () => {
 for (const holder of ["center", "provider"]) {
   test(`a ${holder} restored from an old backup catches up, and loses no receipt or charge`, async () => {
     const { steps } = await guide();
-    const contributing = steps.findIndex((step) => step.includes("tpdm contribute"));
+    const contributing = steps.findLastIndex((step) => step.includes("tpdm contribute"));
     await follow([...steps.slice(0, contributing), `tpdm ${holder} backup old`, steps[contributing]]);
     const restore = async () => {
       await servers.splice(holder === "center" ? servers.length - 2 : -1, 1)[0].stop();
@@ -176,8 +177,8 @@ test("an association runs the survey guide", async () => {
   await run(`${open}
     cp tpdm-center/market.json .
     (echo name && seq -f 'worker%g@example.org' 60) > roster.csv && tpdm center import roster.csv --tokens --out all.csv
-    paste -d, examples/generated-pay.csv all.csv > answers.csv
-    tpdm contribute "Pay survey" --file answers.csv
+    paste -d, examples/generated-pay.csv roster.csv > answers.csv
+    tpdm contribute "Pay survey" --file answers.csv --tokens all.csv
     umask 077 && echo 'a long password' > password && tpdm center invite new@example.org | grep -o 'invite_[0-9a-f]*' > code
     tpdm login new@example.org --password-file password --invitation-file code`);
   await expect(run('tpdm contribute "Pay survey" --answer role=Desiner')).rejects.toMatchObject({

@@ -99,6 +99,14 @@ pub fn moment_after(start: u64, key: &str, text: &str) -> Result<u64> {
     }
 }
 
+/// Refuses a round with a least number of contributors below the holders' `floor`.
+pub fn require_least(least: u32, floor: u32) -> Result<()> {
+    let message = format!(
+        "a round needs at least {floor} contributors, or its results could expose them: raise `least_contributors`"
+    );
+    Code::InvalidTerms.unless(least >= floor, &message)
+}
+
 impl Plan {
     /// A plan with every default.
     pub fn new(title: &str, service: Service, attributes: &[Attribute]) -> Self {

@@ -6,6 +6,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, quoted, refuse};
+use crate::notes::Notes;
+use crate::notes::Weight::*;
 use crate::split::line_breaks;
 
 const OTHER_FORMATS: [(&[u8], &str); 10] = [
@@ -25,7 +27,7 @@ const OTHER_FORMATS: [(&[u8], &str); 10] = [
 pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     label: Option<&str>,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Cow<'a, str>, Error> {
     for (start, format) in OTHER_FORMATS {
         if bytes.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start)) {
@@ -41,11 +43,14 @@ pub(crate) fn decode<'a>(
     let line_at = |at| line_breaks(text.as_bytes(), 0..at) + 1;
     let mut fault = damaged.then(|| text.find('\u{FFFD}')).flatten();
     if let Some(at) = fault.take_if(|_| encoding == UTF_8 && is_mostly_utf8(bytes)) {
-        notes.push(format!(
-            "bytes that are not UTF-8, first on line {}, were read as \u{FFFD}; \
+        notes.add(
+            Assumed,
+            format!(
+                "bytes that are not UTF-8, first on line {}, were read as \u{FFFD}; \
              if the file has another encoding, give --encoding",
-            line_at(at)
-        ));
+                line_at(at)
+            ),
+        );
     }
     if let Some(at) = text.find('\0').or(fault) {
         refuse!(
@@ -68,7 +73,7 @@ fn by_label(label: &str) -> Result<&'static Encoding, Error> {
     }
 }
 
-fn detect(bytes: &[u8], notes: &mut Vec<String>) -> &'static Encoding {
+fn detect(bytes: &[u8], notes: &mut Notes) -> &'static Encoding {
     if let Some(encoding) = unmarked_utf16(bytes) {
         return encoding;
     }
@@ -76,10 +81,13 @@ fn detect(bytes: &[u8], notes: &mut Vec<String>) -> &'static Encoding {
         return UTF_8;
     }
     let encoding = code_page(bytes);
-    notes.push(format!(
-        "the file is not UTF-8 and was read as {}; if letters look wrong, give --encoding",
-        encoding.name()
-    ));
+    notes.add(
+        Assumed,
+        format!(
+            "the file is not UTF-8 and was read as {}; if letters look wrong, give --encoding",
+            encoding.name()
+        ),
+    );
     encoding
 }
 

@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
+use tpdm_number::Mark;
+
+use crate::cell::{Dress, Kind};
+use crate::census::Census;
 use crate::columns::{Names, fold};
-use crate::decimal::{Decimal, Kind};
 use crate::error::{Error, quoted};
 use crate::grid::Record;
-use crate::marks::Census;
-use crate::numbers::{Skipped, value};
-use crate::options::{DecimalMark, Delimiter, Options};
+use crate::notes::Weight::*;
+use crate::options::{Delimiter, Options};
+use crate::selection::Selection;
 use crate::table::{Table, read_file};
 use crate::write::unguarded;
 
@@ -34,17 +37,6 @@ pub enum Field {
     Several(Vec<String>),
 }
 
-/// Some columns of a table. Every row is in either `rows` or `skipped`.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Fields {
-    /// Each row's number, counted like [`Row::number`](crate::Row::number), and its cells.
-    pub rows: Vec<(usize, Vec<Field>)>,
-    /// The rows with a cell that its column cannot hold.
-    pub skipped: Vec<Skipped>,
-    /// What was assumed about these columns.
-    pub notes: Vec<String>,
-}
-
 /// The label that a text is, whatever its letter case and spacing. Exact spelling goes first.
 fn label<'a>(labels: &'a [String], text: &str) -> Option<&'a String> {
     let only = |is_it: &dyn Fn(&&String) -> bool| {
@@ -53,7 +45,7 @@ fn label<'a>(labels: &'a [String], text: &str) -> Option<&'a String> {
     };
     let (text, bare) = (text.trim(), unguarded(text.trim()));
     // A spreadsheet may have made `1.0` of the label `1`.
-    let number = |text: &str| Decimal::parse(text, DecimalMark::Point)?.canonical();
+    let number = |text: &str| Mark::Point.read(text);
     only(&|label| *label == text)
         .or_else(|| only(&|label| *label == bare))
         .or_else(|| only(&|label| fold(label) == fold(bare)))
@@ -172,27 +164,27 @@ impl Table {
     }
 
     /// Reads the columns of these names, in this order.
-    pub fn fields(&self, wanted: &[(&str, Holds)]) -> Result<Fields, Error> {
+    pub fn fields(&self, wanted: &[(&str, Holds)]) -> Result<Selection, Error> {
         let names = &self.layout.names;
         let columns = names.distinct(
             wanted.iter().map(|(name, _)| names.by_name(name)).collect::<Result<_, _>>()?,
         )?;
         // "Average" is as likely an option as the label of a summary.
         let is_answer = |row: Record| {
-            let first = row.cells().position(|cell| !cell.is_empty());
+            let first = (0..row.len()).find(|column| row.kind(*column) == Kind::Text);
             let own = wanted.iter().zip(&columns).find(|(_, column)| Some(**column) == first);
             own.is_some_and(|((_, holds), column)| {
                 !matches!(holds, Holds::Number) && holds.read(row.cell(*column)).is_ok()
             })
         };
-        let summary = self.summary().filter(|row| !is_answer(*row)).map(Record::line);
+        let mut notes = self.notes.clone();
+        let summaries = self.summaries(is_answer, &mut notes);
         let has_lists = wanted.iter().any(|(_, holds)| matches!(holds, Holds::Several(_)));
         let fault = |row: Record| {
-            self.fault(row, summary).or_else(|| self.layout.overlong(row).filter(|_| has_lists))
+            self.fault(row, &summaries).or_else(|| self.layout.overlong(row).filter(|_| has_lists))
         };
         let mut census =
             Census::take(self.data().filter(|&row| fault(row).is_none()), names.count());
-        let (mut notes, mut marks) = (Vec::new(), Vec::new());
         for ((_, holds), &column) in wanted.iter().zip(&columns) {
             // Options such as `1,3` say nothing of the decimal mark.
             if !matches!(holds, Holds::Number) {
@@ -205,37 +197,35 @@ impl Table {
             if let Some(row) =
                 self.data().find(is_none).filter(|_| matches!(holds, Holds::Several(_)))
             {
-                notes.push(format!(
+                notes.add(Assumed, format!(
                     "in {}, \"None\", as on line {}, was read as not answered; for no ticks write a lone ;",
                     names.cite(column),
                     row.line()
                 ));
             }
         }
+        let mut readings = Vec::new();
         for ((_, holds), &column) in wanted.iter().zip(&columns) {
             let is_number = matches!(holds, Holds::Number);
-            marks.push(
-                is_number.then(|| self.decimal_mark(column, &census, &mut notes)).transpose()?,
-            );
+            readings.push((
+                column,
+                is_number.then(|| self.reading(column, &census, &mut notes)).transpose()?,
+            ));
         }
         let field = |row: Record, at: usize| {
-            let field = match marks[at] {
-                Some(mark) if row.kind(columns[at]) != Kind::Missing => {
-                    value(row, columns[at], mark).map(Field::One)
+            let (column, reading) = &readings[at];
+            let is_declined =
+                || row.dress(*column).is_some_and(|(_, dress)| dress == Dress::NoAnswer);
+            match reading {
+                Some(_) if row.kind(*column) == Kind::Missing || is_declined() => {
+                    Ok(Field::Missing)
                 }
-                _ => wanted[at].1.read(row.cell(columns[at])),
-            };
-            field.map_err(|why| format!("{} is {why}", names.cite(columns[at])))
-        };
-        let (mut rows, mut skipped) = (Vec::new(), Vec::new());
-        for (row, number) in self.data().zip(1..) {
-            match fault(row)
-                .map_or_else(|| (0..columns.len()).map(|at| field(row, at)).collect(), Err)
-            {
-                Ok(fields) => rows.push((number, fields)),
-                Err(reason) => skipped.push(Skipped { row: number, reason }),
+                Some(reading) => reading.value(row).map(Field::One),
+                None => wanted[at].1.read(row.cell(*column)).or_else(|why| {
+                    row.is_declared_missing(*column).then_some(Field::Missing).ok_or(why)
+                }),
             }
-        }
-        Ok(Fields { rows, skipped, notes })
+        };
+        Ok(self.select(&readings, fault, field, notes))
     }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::decimal::{Kind, is_spreadsheet_error, narrowed};
+use tpdm_number::Mark;
+
+use crate::cell::{Dress, Kind, is_spreadsheet_error, narrowed};
 use crate::error::Error;
 use crate::limits;
 use crate::options::Delimiter;
@@ -14,6 +16,10 @@ const STORED_NUMBER: u32 = 1 << 31;
 pub(crate) struct Grid {
     /// `None` for a workbook.
     pub delimiter: Option<Delimiter>,
+    /// The lines on which a workbook's formulas sum up other rows, ascending.
+    pub totals: Vec<usize>,
+    /// Texts that stand for no answer, each with its number if it is one.
+    missing: Vec<(String, Option<String>)>,
     text: String,
     ends: Vec<u32>,
     rows: Vec<RowSpan>,
@@ -33,8 +39,8 @@ struct RowSpan {
 
 impl Grid {
     pub(crate) fn new(delimiter: Option<Delimiter>) -> Self {
-        let (text, ends, rows) = Default::default();
-        Self { delimiter, text, ends, rows, open_width: 0, gap: false }
+        let (totals, missing, text, ends, rows) = Default::default();
+        Self { delimiter, totals, missing, text, ends, rows, open_width: 0, gap: false }
     }
 
     /// Adds a cell to the open row, to the right of those already there.
@@ -67,6 +73,24 @@ impl Grid {
             self.rows.push(RowSpan { cells, line: line as u32, width, after_gap, claimed: false });
         }
         Ok(())
+    }
+
+    /// Cells so far in the open row, blank ones included.
+    pub(crate) fn open_width(&self) -> usize {
+        self.open_width
+    }
+
+    pub(crate) fn drop_open_row(&mut self) {
+        self.ends.truncate(self.open_start() as usize);
+        self.text.truncate(self.ends.last().map_or(0, |end| (end & !STORED_NUMBER) as usize));
+        self.open_width = 0;
+    }
+
+    pub(crate) fn set_missing(&mut self, codes: &[String]) {
+        self.missing = codes
+            .iter()
+            .map(|code| (code.trim().to_owned(), Mark::Point.read(code.trim())))
+            .collect();
     }
 
     /// Has these lines, in ascending order, count as data.
@@ -149,7 +173,45 @@ impl<'a> Record<'a> {
     }
 
     pub(crate) fn kind(self, column: usize) -> Kind {
-        if self.is_stored_number(column) { Kind::Plain } else { Kind::of(self.cell(column)) }
+        match self.cell(column) {
+            _ if self.is_declared_missing(column) => Kind::Missing,
+            _ if self.is_stored_number(column) => Kind::Plain,
+            text => Kind::of(text),
+        }
+    }
+
+    /// Whether the cell has one of the codes of `--missing`, in any spelling.
+    pub(crate) fn is_declared_missing(self, column: usize) -> bool {
+        self.grid.missing.iter().any(|(code, number)| {
+            let text = self.cell(column);
+            let figure = || Dress::of(text).map_or(text.to_owned(), |(figure, _)| figure);
+            let is_number =
+                || Mark::Point.read(&figure()).or_else(|| Mark::Comma.read(&figure())) == *number;
+            code.eq_ignore_ascii_case(text) || number.is_some() && is_number()
+        })
+    }
+
+    /// The number in a text cell, and what else the cell has.
+    pub(crate) fn dress(self, column: usize) -> Option<(String, Dress)> {
+        (self.kind(column) == Kind::Text).then(|| Dress::of(self.cell(column)))?
+    }
+
+    /// The cell's number, roughly. Where it could be two, this is the one under `mark`.
+    pub(crate) fn rough(self, column: usize, mark: Mark) -> Option<f64> {
+        let text = self.cell(column);
+        let read = |text: &str| {
+            mark.read(text)
+                .or_else(|| Mark::Point.read(text))
+                .or_else(|| Mark::Comma.read(text))?
+                .parse()
+                .ok()
+        };
+        match self.kind(column) {
+            Kind::Missing => None,
+            Kind::Text => read(&Dress::of(text)?.0),
+            Kind::Plain => text.parse().ok().or_else(|| read(text)),
+            _ => read(text),
+        }
     }
 
     pub(crate) fn has_number(self) -> bool {

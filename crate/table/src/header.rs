@@ -2,7 +2,9 @@
 //!
 //! A header shows itself by having words above columns that hold numbers.
 
-use crate::decimal::Kind;
+use std::collections::HashSet;
+
+use crate::cell::{Dress, Kind, is_no_answer};
 use crate::error::{Error, refuse};
 use crate::grid::{Grid, Record, commonest};
 use crate::options::Delimiter;
@@ -24,23 +26,48 @@ pub(crate) struct Shape<'a> {
     /// The usual count of cells that are not blank.
     filled: usize,
     spaced: bool,
+    /// No column has bare numbers, so those in `42%` and `4 - Agree` show where the data is.
+    dressed: bool,
+}
+
+/// Whether two rows have the same text in a column, as options do and numbered names do not.
+fn repeats(rows: &[Record], column: usize) -> bool {
+    let mut seen = HashSet::new();
+    rows.iter().map(|row| row.cell(column)).any(|cell| !cell.is_empty() && !seen.insert(cell))
 }
 
 impl<'a> Shape<'a> {
     pub(crate) fn of(grid: &'a Grid) -> Self {
-        let from_numbers = grid.content().skip_while(|row| !row.has_number());
-        let mut sample: Vec<_> = from_numbers.take(SAMPLE_ROWS).collect();
-        let mut tallies = vec![(0, 0); sample.iter().map(|row| row.len()).max().unwrap_or(0)];
-        for row in &sample {
-            for (column, (numbers, texts)) in tallies.iter_mut().enumerate().take(row.len()) {
-                *numbers += usize::from(row.kind(column).is_number());
-                *texts += usize::from(row.kind(column) == Kind::Text);
-            }
-        }
+        let bare = Self::counting(grid, false);
+        if bare.numeric.contains(&true) { bare } else { Self::counting(grid, true) }
+    }
+
+    fn counting(grid: &'a Grid, dressed: bool) -> Self {
+        let is_number = |row: &Record, column| {
+            row.kind(column).is_number() || dressed && row.dress(column).is_some()
+        };
+        let has_number = |row: &Record| (0..row.len()).any(|column| is_number(row, column));
+        let top = grid.content().take(if dressed { SAMPLE_ROWS } else { usize::MAX });
+        // One such entry among a roster's names does not make titles of those above it.
+        let above =
+            if dressed { top.clone().take_while(|row| !has_number(row)).count() } else { 0 };
+        let mut sample: Vec<_> = top.skip_while(|row| !has_number(row)).take(SAMPLE_ROWS).collect();
+        let is_numeric = |column| {
+            let numbers = sample.iter().filter(|row| is_number(row, column)).count();
+            let texts = sample
+                .iter()
+                .filter(|row| row.kind(column) == Kind::Text && !is_number(row, column))
+                .count();
+            let is_numbered =
+                |row: &Record| row.dress(column).is_some_and(|(_, dress)| dress == Dress::Label);
+            numbers > 0
+                && numbers >= texts + above
+                && (!dressed || repeats(&sample, column) || !sample.iter().any(is_numbered))
+        };
         let numeric: Vec<_> =
-            tallies.iter().map(|&(numbers, texts)| numbers > 0 && numbers >= texts).collect();
+            (0..sample.iter().map(|row| row.len()).max().unwrap_or(0)).map(is_numeric).collect();
         if numeric.contains(&true) {
-            sample.retain(|row| row.has_number());
+            sample.retain(has_number);
         } else {
             sample = grid.content().take(SAMPLE_ROWS).collect();
         }
@@ -48,6 +75,7 @@ impl<'a> Shape<'a> {
             width: commonest(sample.iter().map(|row| row.width())),
             filled: commonest(sample.iter().map(|row| row.filled())),
             spaced: grid.delimiter == Some(Delimiter::Space),
+            dressed,
             sample,
             numeric,
         }
@@ -59,9 +87,73 @@ impl<'a> Shape<'a> {
 
     /// How many of the numeric columns hold words in this row, and how many hold numbers.
     fn words_and_numbers(&self, row: Record) -> (usize, usize) {
-        let kinds = self.numeric_columns().map(|column| row.kind(column));
-        let words = kinds.clone().filter(|&kind| kind == Kind::Text).count();
-        (words, kinds.filter(|kind| kind.is_number()).count())
+        let is_number = |&column: &usize| match row.dress(column) {
+            // `1. Age` above `4 - Agree` is a question.
+            Some((_, Dress::Label))
+                if self.dressed
+                    && self.sample.first().is_some_and(|first| first.line() == row.line()) =>
+            {
+                self.sample[1..].iter().any(|other| other.cell(column) == row.cell(column))
+            }
+            Some(_) => self.dressed,
+            None => row.kind(column).is_number(),
+        };
+        let is_word = |column: &usize| row.kind(*column) == Kind::Text && !is_number(column);
+        (
+            self.numeric_columns().filter(is_word).count(),
+            self.numeric_columns().filter(is_number).count(),
+        )
+    }
+
+    /// Whether a row without bare numbers is yet a person's: she declines to answer, or writes `$5`.
+    fn is_answering(&self, row: Record) -> bool {
+        let texts = || self.numeric_columns().filter(|&column| row.kind(column) == Kind::Text);
+        let is_dressed = |column| {
+            row.dress(column).is_some_and(|(_, dress)| self.dressed || dress != Dress::Label)
+        };
+        texts().next().is_some()
+            && texts().all(|column| is_dressed(column) || is_no_answer(row.cell(column)))
+    }
+
+    /// How much speaks for a row of numbers under the names being more of the header, as years under `Visits` are.
+    pub(crate) fn signs_of_subheading(&self, names: Record, row: Record) -> usize {
+        let below = || self.sample.iter().filter(|other| other.line() > row.line());
+        let numbers: Vec<_> =
+            self.numeric_columns().filter(|&column| row.kind(column).is_number()).collect();
+        if numbers.is_empty() || below().count() < 3 {
+            return 0;
+        }
+        let is_always_filled = |column| below().all(|other| !other.cell(column).is_empty());
+        let is_unlabelled = row.cell(0).is_empty() && is_always_filled(0);
+        let is_merged = numbers.iter().any(|&column| {
+            column > 0 && ["", names.cell(column - 1)].contains(&names.cell(column))
+        });
+        let has_no_years = |&column: &usize| {
+            is_year(row.cell(column)) && below().all(|other| !is_year(other.cell(column)))
+        };
+        let are_years = numbers.iter().all(has_no_years) && (numbers.len() > 1 || is_unlabelled);
+        let counts_up = |row: &Record| {
+            numbers.windows(2).all(|pair| {
+                Some(row.cell(pair[1]))
+                    == row
+                        .cell(pair[0])
+                        .parse::<u16>()
+                        .ok()
+                        .map(|last| (u32::from(last) + 1).to_string())
+                        .as_deref()
+            })
+        };
+        let is_numbering = numbers.len() > 4
+            && row.cell(numbers[0]) == "1"
+            && counts_up(&row)
+            && !below().any(counts_up);
+        // A person may well leave a first column of numbers blank.
+        let lacks_label =
+            is_unlabelled && (is_merged || are_years || self.numeric.first() == Some(&false));
+        [are_years, are_years && numbers.len() > 2, is_merged, lacks_label, is_numbering]
+            .into_iter()
+            .filter(|sign| *sign)
+            .count()
     }
 
     /// A lone cell above several columns, a `key:` and its value, or a sentence split at spaces.
@@ -82,8 +174,6 @@ impl<'a> Shape<'a> {
     }
 
     fn years(&self, row: Record) -> usize {
-        let is_year =
-            |cell: &str| cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year));
         let is_name = |&column: &usize| {
             let mut below = self.sample.iter().filter(|other| other.line() > row.line());
             is_year(row.cell(column)) && below.next().is_some_and(|row| !is_year(row.cell(column)))
@@ -97,7 +187,11 @@ impl<'a> Shape<'a> {
         let Some(first) = candidates().find(|&index| self.is_names(top[index])) else {
             return Ok(self.find_roster_names(top));
         };
-        let block: Vec<_> = (first..top.len()).take_while(|&at| self.is_names(top[at])).collect();
+        let block: Vec<_> = (first..top.len())
+            .take_while(|&at| {
+                self.is_names(top[at]) && (at == first || !self.is_answering(top[at]))
+            })
+            .collect();
         let names = self.best_of(&block, top).unwrap_or(first);
         // Rows of numbers above the names are settings if they are narrower, else perhaps data.
         let data_above: Vec<_> = candidates()
@@ -157,7 +251,10 @@ impl<'a> Shape<'a> {
                     && self.sample.iter().any(|other| other.cell(column) == row.cell(column))
             });
             let has_no_label = row.cell(0).is_empty() && self.numeric.first() == Some(&false);
-            numbers == 0 && !recurs && (words > 1 || words == 1 && (has_no_label || is_unit(**row)))
+            numbers == 0
+                && !recurs
+                && !self.is_answering(**row)
+                && (words > 1 || words == 1 && (has_no_label || is_unit(**row)))
         };
         below.iter().take(2).take_while(is_extra).count()
     }
@@ -189,6 +286,10 @@ impl<'a> Shape<'a> {
              give --header {line} or --no-header"
         )
     }
+}
+
+fn is_year(cell: &str) -> bool {
+    cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year))
 }
 
 /// Whether the row holds nothing but units in brackets.

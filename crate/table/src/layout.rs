@@ -5,6 +5,8 @@ use crate::error::{Error, listed, refuse};
 use crate::fields::Expected;
 use crate::grid::{Grid, Record};
 use crate::header::{Shape, TOP_ROWS};
+use crate::notes::Notes;
+use crate::notes::Weight::*;
 use crate::options::{Delimiter, Options};
 use crate::roster::is_roster_label;
 
@@ -33,7 +35,7 @@ impl Layout {
         grid: &Grid,
         options: &Options,
         expected: Expected,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Self, Error> {
         let shape = Shape::of(grid);
         let named = grid.content().take(TOP_ROWS).find(|row| expected.are_among(&Names::of(*row)));
@@ -75,7 +77,10 @@ impl Layout {
             .filter(|row| is_guessed && !row.cells().any(is_roster_label))
             .map(|row| row.line());
         if let Some(line) = unlabelled_header.filter(|_| !shape.numeric.contains(&true)) {
-            notes.push(format!("took line {line} as the header; if it is data, give --no-header"));
+            notes.add(
+                Assumed,
+                format!("took line {line} as the header; if it is data, give --no-header"),
+            );
         }
         let layout = Self {
             unlabelled_header,
@@ -94,6 +99,14 @@ impl Layout {
             layout.check_header_covers(&shape, names)?;
         }
         layout.explain(grid, &header, notes);
+        if let ([names], None) = (&header[..], options.header_rows)
+            && let Some(first) = grid.content().find(|row| row.line() == data_line)
+            && shape.signs_of_subheading(*names, first) > 0
+        {
+            notes.add(Doubt, format!(
+                "line {data_line} is unlike the rows below it, and was read as a person's; give --header-rows 2 if it is more of the header, and --header-rows 1 if not"
+            ));
+        }
         Ok(layout)
     }
 
@@ -122,7 +135,8 @@ impl Layout {
     pub(crate) fn false_comments(&self, grid: &Grid, expected: Expected) -> Vec<usize> {
         let is_laid_out = |row: Record| {
             let has_numbers = (1..row.len()).any(|column| {
-                self.numeric.get(column) == Some(&true) && row.kind(column).is_number()
+                self.numeric.get(column) == Some(&true)
+                    && (row.kind(column).is_number() || row.dress(column).is_some())
             });
             let starts_with_text =
                 self.numeric.first() != Some(&true) && grid.delimiter != Some(Delimiter::Space);
@@ -152,16 +166,16 @@ impl Layout {
         }
     }
 
-    fn explain(&self, grid: &Grid, header: &[Record], notes: &mut Vec<String>) {
+    fn explain(&self, grid: &Grid, header: &[Record], notes: &mut Notes) {
         let start = self.names_line;
         let mut passed_over = |what: &str, rows: &mut dyn Iterator<Item = Record>, flag: &str| {
             let lines: Vec<_> = rows.map(Record::line).collect();
             let plural = if lines.len() == 1 { "" } else { "s" };
             if !lines.is_empty() {
-                notes.push(format!(
-                    "passed over line{plural} {} as {what}{flag}",
-                    listed(lines.iter())
-                ));
+                notes.add(
+                    Assumed,
+                    format!("passed over line{plural} {} as {what}{flag}", listed(lines.iter())),
+                );
             }
         };
         let mut titles = grid.records().take_while(|row| row.line() < start);
@@ -173,11 +187,17 @@ impl Layout {
         let mut later = grid.content().filter(|row| row.line() > self.data_line);
         if let Some(row) = later.find(|row| row.after_gap()) {
             let line = row.line();
-            notes.push(format!("empty rows, as before line {line}, are left out and not numbered"));
+            notes.add(
+                Aside,
+                format!("empty rows, as before line {line}, are left out and not numbered"),
+            );
         }
         if self.header_unsure {
             let line = self.data_line;
-            notes.push(format!("found no header; if line {line} is one, give --header {line}"));
+            notes.add(
+                Assumed,
+                format!("found no header; if line {line} is one, give --header {line}"),
+            );
         }
     }
 }
@@ -219,6 +239,13 @@ fn divide<'a>(
     let mut below = grid.content().skip_while(|row| row.line() <= names.line());
     let extra = match options.header_rows {
         Some(rows) => rows - 1,
+        None if below
+            .clone()
+            .next()
+            .is_some_and(|row| shape.signs_of_subheading(names, row) > 1) =>
+        {
+            1 + shape.extra_header_rows(&below.clone().skip(1).take(1).collect::<Vec<_>>())
+        }
         None => {
             let unanswered = below
                 .clone()
@@ -227,7 +254,7 @@ fn divide<'a>(
             shape.extra_header_rows(&unanswered.collect::<Vec<_>>())
         }
     };
-    let header = std::iter::once(names).chain(below.by_ref().take(extra)).collect();
+    let header: Vec<_> = std::iter::once(names).chain(below.by_ref().take(extra)).collect();
     match below.next() {
         Some(data) => Ok((header, data.line())),
         None => refuse!("the file has a header on line {} but no rows below it", names.line()),

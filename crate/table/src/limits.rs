@@ -2,9 +2,6 @@
 
 use crate::error::{Error, refuse};
 
-/// Digits in one value, written out without an exponent.
-pub(crate) const DIGITS: usize = 60;
-
 pub(crate) const FILE_BYTES: Limit = Limit(1 << 30, "1 GiB");
 pub(crate) const TEXT_BYTES: Limit = Limit(1 << 30, "1 GiB of text");
 pub(crate) const UNPACKED_BYTES: Limit = Limit(4 << 30, "4 GiB when unpacked");

@@ -1,106 +1,115 @@
-//! What each column holds, and which decimal mark its numbers use.
+//! Which decimal mark a column's numbers use.
 
-use crate::decimal::{Decimal, Kind};
-use crate::error::{Error, quoted, refuse};
-use crate::grid::Record;
-use crate::options::{DecimalMark, Delimiter};
+use tpdm_number::Mark::{self, Comma, Point};
 
-/// A cell that a message can point to.
-#[derive(Clone, Copy)]
-pub(crate) struct Example<'a> {
-    pub line: usize,
-    pub text: &'a str,
-}
+use crate::cell::{Dress, Kind};
+use crate::census::{Census, Example};
+use crate::error::{Error, refuse};
+use crate::notes::Notes;
+use crate::notes::Weight::Doubt;
+use crate::options::Delimiter;
 
-/// Counts of a column's cells, and the first of each kind that matters.
+/// Half-way from 1 to 1,000, by ratio.
+const HALF_WAY: f64 = 31.6;
+
+/// The first cell of each kind that says anything of the mark.
 #[derive(Clone, Default)]
-pub(crate) struct Census<'a> {
-    pub numbers: usize,
-    pub texts: usize,
-    pub text: Option<Example<'a>>,
-    point: Option<Example<'a>>,
+pub(crate) struct Marks<'a> {
+    pub point: Option<Example<'a>>,
     comma: Option<Example<'a>>,
-    ambiguous_point: Option<Example<'a>>,
-    ambiguous_comma: Option<Example<'a>>,
+    /// One that is two numbers, with its figure. One with a comma goes first.
+    unsure: Option<(Example<'a>, String)>,
+    /// Whether any such ends in a digit but 0, as few round thousands do.
+    is_precise: bool,
 }
 
-impl<'a> Census<'a> {
-    pub(crate) fn take(rows: impl Iterator<Item = Record<'a>>, columns: usize) -> Vec<Self> {
-        let mut all = vec![Self::default(); columns];
-        for row in rows {
-            for (column, census) in all.iter_mut().enumerate().take(row.len()) {
-                census.add(row.kind(column), Example { line: row.line(), text: row.cell(column) });
+impl<'a> Marks<'a> {
+    pub(crate) fn add(&mut self, kind: Kind, cell: Example<'a>, figure: &str) {
+        match kind {
+            Kind::Marked(Point) => _ = self.point.get_or_insert(cell),
+            Kind::Marked(Comma) => _ = self.comma.get_or_insert(cell),
+            Kind::Ambiguous => {
+                self.is_precise |= !figure.ends_with('0');
+                if self
+                    .unsure
+                    .as_ref()
+                    .is_none_or(|(_, known)| figure.contains(',') && !known.contains(','))
+                {
+                    self.unsure = Some((cell, figure.into()));
+                }
             }
+            _ => {}
         }
-        all
     }
 
-    fn add(&mut self, kind: Kind, cell: Example<'a>) {
-        self.numbers += usize::from(kind.is_number());
-        self.texts += usize::from(kind == Kind::Text);
-        let first = match kind {
-            Kind::Missing | Kind::Plain => return,
-            Kind::Text => &mut self.text,
-            Kind::Marked(DecimalMark::Point) => &mut self.point,
-            Kind::Marked(DecimalMark::Comma) => &mut self.comma,
-            Kind::Ambiguous if cell.text.contains(',') => &mut self.ambiguous_comma,
-            Kind::Ambiguous => &mut self.ambiguous_point,
-        };
-        first.get_or_insert(cell);
-    }
-
-    pub(crate) fn is_numeric(&self) -> bool {
-        self.numbers > 0 && self.numbers >= self.texts
-    }
-
-    /// The mark that the column's own cells show, else the one that all other columns agree on.
-    pub(crate) fn decimal_mark(
-        &self,
-        name: &str,
-        all: &[Self],
-        delimiter: Option<Delimiter>,
-        notes: &mut Vec<String>,
-    ) -> Result<DecimalMark, Error> {
-        let cite = |cell: Example| format!("{} on line {}", quoted(cell.text), cell.line);
-        let unsure = match (self.point, self.comma, self.ambiguous_comma.or(self.ambiguous_point)) {
-            (Some(point), Some(comma), _) => refuse!(
-                "{name} mixes decimal marks: {} and {}; mend the file, or give --decimal point \
-                 or --decimal comma to skip the rows that use the other",
-                cite(point),
-                cite(comma)
-            ),
-            (None, Some(_), _) => return Ok(DecimalMark::Comma),
-            (Some(_), None, _) | (None, None, None) => return Ok(DecimalMark::Point),
-            (None, None, Some(unsure)) => unsure,
-        };
-        let others = || all.iter().filter(|census| census.is_numeric());
-        let points = others().find_map(|census| census.point);
-        let commas = others().find_map(|census| census.comma);
-        // Programs that separate by commas or spaces do not group thousands with points.
-        let is_usual_point = self.ambiguous_comma.is_none()
-            && matches!(delimiter, Some(Delimiter::Comma | Delimiter::Space));
-        let (mark, shown_by) = match (points, commas) {
-            (_, None) if is_usual_point => return Ok(DecimalMark::Point),
-            (Some(cell), None) => (DecimalMark::Point, cell),
-            (None, Some(cell)) if !is_usual_point => (DecimalMark::Comma, cell),
-            _ => refuse!(
-                "{name} has {}, which is {} with a decimal point and {} with a decimal comma; \
-                 give --decimal point or --decimal comma",
-                cite(unsure),
-                reading(unsure.text, DecimalMark::Point),
-                reading(unsure.text, DecimalMark::Comma)
-            ),
-        };
-        notes.push(format!(
-            "in {name}, {} was read as {}, going by {}; to change that give --decimal",
-            cite(unsure),
-            reading(unsure.text, mark),
-            cite(shown_by)
-        ));
-        Ok(mark)
+    fn is_silent(&self) -> bool {
+        self.point.is_none() && self.comma.is_none() && self.unsure.is_none()
     }
 }
 
-fn reading(text: &str, mark: DecimalMark) -> String {
-    Decimal::parse(text, mark).and_then(|number| number.canonical()).unwrap_or_default()
+/// The mark that a column's own cells show, else the one that all other columns agree on.
+pub(crate) fn decimal_mark(
+    name: &str,
+    (own, all): (&Census, &[Census]),
+    delimiter: Option<Delimiter>,
+    notes: &mut Notes,
+) -> Result<Mark, Error> {
+    let reads_dressed = own.units.is_empty() || own.unit().is_some();
+    let marks =
+        if own.marks.is_silent() && reads_dressed { &own.dressed_marks } else { &own.marks };
+    let shown = match (marks.point, marks.comma) {
+        (Some(point), Some(comma)) => refuse!(
+            "{name} mixes decimal marks: {point} and {comma}; mend the file, or give --decimal point \
+             or --decimal comma to skip the rows that use the other"
+        ),
+        (point, comma) => point.map(|_| Point).or(comma.map(|_| Comma)),
+    };
+    let Some((unsure, figure)) = &marks.unsure else { return Ok(shown.unwrap_or(Point)) };
+    let reading = |mark: Mark| mark.read(figure).unwrap_or_default();
+    let (as_fraction, as_thousands) =
+        if figure.contains(',') { (Comma, Point) } else { (Point, Comma) };
+    let small = reading(as_fraction).parse::<f64>().unwrap_or_default().abs();
+    let is_among_thousands =
+        own.usual_size().map_or(!marks.is_precise, |usual| usual > HALF_WAY * small);
+    let is_money = matches!(own.unit(), Some((Dress::Money(_), _)));
+    let others = || all.iter().filter(|census| census.is_numeric()).map(|census| &census.marks);
+    let (points, commas) =
+        (others().find_map(|marks| marks.point), others().find_map(|marks| marks.comma));
+    // Programs that separate by commas or spaces do not group thousands with points. People do.
+    let is_usual_point =
+        as_fraction == Point && matches!(delimiter, Some(Delimiter::Comma | Delimiter::Space));
+    let by_size = is_among_thousands && own.usual_size().is_some();
+    let (mark, reason) = match (shown, points, commas) {
+        (Some(mark), ..) if mark == as_thousands || !by_size => return Ok(mark),
+        (Some(mark), ..) => (
+            mark,
+            format!(
+                "though {} would be more like the rest; if that is meant, write it so",
+                reading(as_thousands)
+            ),
+        ),
+        // No price in dollars or pounds has a decimal comma.
+        _ if is_money && as_fraction == Comma && unsure.text.contains(['$', '£', '¥', '₹']) => {
+            return Ok(Point);
+        }
+        _ if by_size && (is_usual_point || is_money) => {
+            (as_thousands, "going by the size of the rest; to change that give --decimal".into())
+        }
+        (_, _, None) if is_usual_point && !is_among_thousands => return Ok(Point),
+        (_, _, None) if is_usual_point => {
+            (Point, format!("not {}; give --decimal point or --decimal comma", reading(Comma)))
+        }
+        (_, Some(cell), None) => (Point, format!("going by {cell}; to change that give --decimal")),
+        (_, None, Some(cell)) if !is_usual_point => {
+            (Comma, format!("going by {cell}; to change that give --decimal"))
+        }
+        _ => refuse!(
+            "{name} has {unsure}, which is {} with a decimal point and {} with a decimal comma; \
+             give --decimal point or --decimal comma",
+            reading(Point),
+            reading(Comma)
+        ),
+    };
+    notes.add(Doubt, format!("in {name}, {unsure} was read as {}, {reason}", reading(mark)));
+    Ok(mark)
 }

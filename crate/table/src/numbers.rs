@@ -1,136 +1,127 @@
 //! A table's columns as exact decimal numbers.
 
-use crate::columns::fold;
-use crate::decimal::{Decimal, Kind};
+use crate::census::Census;
 use crate::error::{Error, listed, quoted, refuse};
+use crate::fields::Field;
 use crate::grid::Record;
-use crate::limits;
-use crate::marks::Census;
-use crate::options::DecimalMark;
+use crate::lists::listing;
+use crate::notes::Notes;
+use crate::notes::Weight::*;
+use crate::selection::Selection;
 use crate::table::Table;
-
-/// Labels of a last row that sums up the others.
-const SUMMARIES: [&str; 8] =
-    ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"];
-
-/// The chosen columns of a table. Every row is in either `rows` or `skipped`.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Numbers {
-    /// The columns' names; `column 3` for one that has none.
-    pub columns: Vec<String>,
-    /// The rows that have a number in every chosen column.
-    pub rows: Vec<Row>,
-    /// The other rows.
-    pub skipped: Vec<Skipped>,
-    /// What was assumed about these columns, and which were left out as not numeric.
-    pub notes: Vec<String>,
-}
-
-/// A row of numbers.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Row {
-    /// Counted from 1 after the header. Empty rows and comments are not counted.
-    pub number: usize,
-    /// Exact decimals such as `-12.5`: no exponent, no needless zero, at most 60 digits.
-    pub values: Vec<String>,
-}
-
-/// A row that was not read.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Skipped {
-    /// Counted like [`Row::number`].
-    pub row: usize,
-    /// Why, in words for the user.
-    pub reason: String,
-}
 
 impl Table {
     /// Reads the columns of a `--columns` list (names, positions, spans), else every numeric one.
-    pub fn numbers(&self, columns: Option<&str>) -> Result<Numbers, Error> {
-        self.read_numbers(columns.map(|list| self.layout.names.select(list)).transpose()?)
-    }
-
-    /// Reads the columns of these names, in this order. A name is never taken for a position.
-    pub fn numbers_named(&self, names: &[&str]) -> Result<Numbers, Error> {
-        let columns: Result<_, _> = names.iter().map(|n| self.layout.names.by_name(n)).collect();
-        self.read_numbers(Some(self.layout.names.distinct(columns?)?))
-    }
-
-    fn read_numbers(&self, chosen: Option<Vec<usize>>) -> Result<Numbers, Error> {
-        let names = &self.layout.names;
-        let summary = self.summary().map(Record::line);
-        let fault = |row: Record| self.fault(row, summary);
+    pub fn numbers(&self, columns: Option<&str>) -> Result<Selection, Error> {
+        let (names, mut notes) = (&self.layout.names, self.notes.clone());
+        let asked = columns.map(|list| names.select(list)).transpose()?;
+        let summaries = self.summaries(|_| false, &mut notes);
+        let fault = |row: Record| self.fault(row, &summaries);
         let census = Census::take(self.data().filter(|&row| fault(row).is_none()), names.count());
-        let mut notes = Vec::new();
-        let chosen = match chosen {
-            Some(chosen) => chosen,
-            None => self.numeric_columns(&census, &mut notes)?,
-        };
-        let mut marked = Vec::new();
+        let chosen = asked.map_or_else(|| self.default_columns(&census, &mut notes), Ok)?;
+        let mut readings = Vec::new();
         for &column in &chosen {
-            let (name, own) = (names.cite(column), &census[column]);
-            if own.numbers == 0 {
-                refuse!("{name} holds no numbers{}", first_text(own));
+            let own = &census[column];
+            if own.numbers + own.dressed == 0 {
+                refuse!("{} holds no numbers{}", names.cite(column), first_text(own));
             }
-            marked.push((column, self.decimal_mark(column, &census, &mut notes)?));
+            readings.push((column, Some(self.reading(column, &census, &mut notes)?)));
         }
-        let (mut rows, mut skipped) = (Vec::new(), Vec::new());
-        for (row, number) in self.data().zip(1..) {
-            match fault(row).map_or_else(|| self.values(row, &marked), Err) {
-                Ok(values) => rows.push(Row { number, values }),
-                Err(reason) => skipped.push(Skipped { row: number, reason }),
-            }
-        }
-        let columns = chosen.iter().map(|&column| names.label(column)).collect();
-        Ok(Numbers { columns, rows, skipped, notes })
-    }
-
-    /// Why a row is no person's, or not in line with its columns. `summary` is the line of a summing-up.
-    pub(crate) fn fault(&self, row: Record, summary: Option<usize>) -> Option<String> {
-        match summary == Some(row.line()) {
-            true => Some(format!("line {} sums up the rows above", row.line())),
-            false => self.layout.misfit(row),
-        }
-    }
-
-    pub(crate) fn decimal_mark(
-        &self,
-        column: usize,
-        census: &[Census],
-        notes: &mut Vec<String>,
-    ) -> Result<DecimalMark, Error> {
-        let found = || {
-            census[column].decimal_mark(
-                &self.layout.names.cite(column),
-                census,
-                self.grid.delimiter,
-                notes,
-            )
+        let field = |row: Record, at: usize| {
+            readings[at]
+                .1
+                .as_ref()
+                .map_or(Ok(Field::Missing), |reading| reading.value(row).map(Field::One))
         };
-        self.decimal.map_or_else(found, Ok)
+        let mut selection = self.select(&readings, fault, field, notes);
+        let filled = |column: &&usize| census[**column].numbers + census[**column].dressed;
+        let (emptiest, all) =
+            (chosen.iter().min_by_key(filled), selection.rows.len() + selection.skipped.len());
+        if let Some(column) = emptiest
+            .filter(|column| columns.is_none() && chosen.len() > 1 && 4 * filled(column) < 3 * all)
+        {
+            selection.notes.add(Assumed, format!(
+                "{} has a number in only {} of {all} rows, and the others are skipped; to do without it give --columns",
+                names.cite(*column),
+                filled(&column)
+            ));
+        }
+        Ok(selection)
     }
 
-    fn numeric_columns(
-        &self,
-        census: &[Census],
-        notes: &mut Vec<String>,
-    ) -> Result<Vec<usize>, Error> {
+    /// Why a row is no person's, or not in line with its columns.
+    pub(crate) fn fault(&self, row: Record, summaries: &[usize]) -> Option<String> {
+        match summaries.binary_search(&row.line()) {
+            Ok(_) => Some(format!("line {} sums up other rows", row.line())),
+            Err(_) => self.layout.misfit(row),
+        }
+    }
+
+    /// Those of bare numbers or, if there are none, of numbers such as `42%`.
+    fn default_columns(&self, census: &[Census], notes: &mut Notes) -> Result<Vec<usize>, Error> {
         let names = &self.layout.names;
-        let (mut numeric, mut others): (Vec<_>, Vec<_>) =
-            (0..names.count()).partition(|&column| census[column].is_numeric());
-        if numeric.first() == Some(&0) && self.starts_with_index() {
-            numeric.remove(0);
-            notes.push("left out column 1, which has no name and numbers the rows".into());
+        let has_index = self.starts_with_index();
+        let all = usize::from(has_index)..names.count();
+        let has_bare = all.clone().any(|column| census[column].is_numeric());
+        let is_numeric = |&column: &usize| {
+            if has_bare { census[column].is_numeric() } else { census[column].is_dressed() }
+        };
+        let (mut numeric, mut others): (Vec<_>, Vec<_>) = all.partition(is_numeric);
+        if has_index {
+            notes.add(Assumed, "left out column 1, which has no name and numbers the rows; to have it give --columns".into());
+        }
+        let fullest = numeric.iter().map(|&column| census[column].numbers).max().unwrap_or(0);
+        let unfit = |column: usize| match listing(&census[column], census, self.grid.delimiter) {
+            Some((cell, true)) if self.decimal.is_none() => {
+                Some(format!("holds lists of choices, such as {cell}"))
+            }
+            _ => (has_bare && 5 * census[column].numbers < fullest).then(|| {
+                format!(
+                    "is nearly empty, with a number in {} of {fullest} rows",
+                    census[column].numbers
+                )
+            }),
+        };
+        if !numeric.iter().all(|column| unfit(*column).is_some()) {
+            numeric.retain(|&column| {
+                let note = |why| {
+                    notes.add(
+                        Assumed,
+                        format!(
+                            "left out {}, which {why}; to have it give --columns",
+                            names.cite(column)
+                        ),
+                    )
+                };
+                unfit(column).map(note).is_none()
+            });
         }
         others.retain(|&column| census[column].texts > 0 || names.name(column).is_some());
-        let others = others.iter().map(|&at| names.cite(at) + &first_text(&census[at]));
-        match listed(others) {
-            others if numeric.is_empty() => refuse!(
-                "no column holds numbers: {others}; \
-                 if the cells were split wrongly, give --delimiter"
-            ),
-            others if others.is_empty() => {}
-            others => notes.push(format!("left out as not numeric: {others}")),
+        let cite = |columns: &[usize]| {
+            listed(columns.iter().map(|&at| names.cite(at) + &first_text(&census[at])))
+        };
+        if numeric.is_empty() {
+            let advice = if names.count() == 1 {
+                "; if the cells were split wrongly, give --delimiter"
+            } else {
+                ""
+            };
+            refuse!("no column holds numbers: {}{advice}", cite(&others));
+        }
+        let (partly, texts): (Vec<_>, Vec<_>) = others
+            .iter()
+            .partition(|&&column| census[column].numbers > 0 || census[column].is_dressed());
+        if !texts.is_empty() {
+            notes.add(Aside, format!("left out as not numeric: {}", cite(&texts)));
+        }
+        if !partly.is_empty() {
+            notes.add(
+                Assumed,
+                format!(
+                    "left out as mostly text: {}; to read their numbers give --columns",
+                    cite(&partly)
+                ),
+            );
         }
         Ok(numeric)
     }
@@ -144,42 +135,6 @@ impl Table {
             && index.clone().all(|label| label.is_some())
             && index.is_sorted_by(|a, b| a < b)
     }
-
-    pub(crate) fn summary(&self) -> Option<Record<'_>> {
-        let is_summary = |row: &Record| {
-            let label = row.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
-            SUMMARIES.contains(&fold(label).trim_end_matches(':'))
-        };
-        let last = self.data().rev().find(|row| row.has_number()).filter(is_summary)?;
-        (self.data().filter(is_summary).count() == 1).then_some(last)
-    }
-
-    /// The row's values, or the reason to skip it.
-    fn values(&self, row: Record, marked: &[(usize, DecimalMark)]) -> Result<Vec<String>, String> {
-        let mut values = Vec::with_capacity(marked.len());
-        for &(column, mark) in marked {
-            let value = value(row, column, mark);
-            values
-                .push(value.map_err(|why| format!("{} is {why}", self.layout.names.cite(column)))?);
-        }
-        Ok(values)
-    }
-}
-
-pub(crate) fn value(row: Record, column: usize, mark: DecimalMark) -> Result<String, String> {
-    let text = row.cell(column);
-    let mark = if row.is_stored_number(column) { DecimalMark::Point } else { mark };
-    let fault = match Decimal::parse(text, mark).map(|number| number.canonical()) {
-        Some(Some(value)) => return Ok(value),
-        Some(None) => format!("which has more than {} digits", limits::DIGITS),
-        None if text.is_empty() => return Err("blank".into()),
-        None => match row.kind(column) {
-            Kind::Missing => "a missing value".into(),
-            Kind::Text => "not a number".into(),
-            _ => format!("not a number with --decimal {}", mark.name()),
-        },
-    };
-    Err(format!("{}, {fault}", quoted(text)))
 }
 
 fn first_text(census: &Census) -> String {

@@ -1,5 +1,7 @@
 //! The flags that settle what a file leaves open.
 
+use tpdm_number::Mark;
+
 const HEADING: &str = "Reading the file";
 
 /// How to read a file. Whatever is left unset is found from the file itself.
@@ -10,12 +12,15 @@ pub struct Options {
     /// Text encoding, such as utf-8, utf-16le, windows-1250 or shift_jis
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     pub encoding: Option<String>,
-    /// What separates the cells; none for a single column
-    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = HEADING)]
+    /// What separates the cells: comma, semicolon, tab, pipe, space, a sign such as ~, or none for a single column
+    #[arg(long, value_name = "NAME", value_parser = Delimiter::named, help_heading = HEADING)]
     pub delimiter: Option<Delimiter>,
     /// The decimal mark; the other one may separate thousands
     #[arg(long, value_name = "MARK", ignore_case = true, help_heading = HEADING)]
     pub decimal: Option<DecimalMark>,
+    /// Values that stand for no answer, such as -999,99
+    #[arg(long, value_name = "CODES", value_delimiter = ',', allow_hyphen_values = true, help_heading = HEADING)]
+    pub missing: Vec<String>,
     /// The line, counted from 1, that holds the column names
     #[arg(long, value_name = "LINE", help_heading = HEADING)]
     pub header: Option<usize>,
@@ -64,9 +69,19 @@ pub enum Delimiter {
     /// Nothing: each line is one cell.
     #[value(help = None)]
     None,
+    /// Another sign of ASCII's.
+    #[value(skip)]
+    Other(u8),
 }
 
 impl Delimiter {
+    pub(crate) fn named(name: &str) -> Result<Self, &'static str> {
+        clap::ValueEnum::from_str(name, true).or(match *name.as_bytes() {
+            [sign] if sign.is_ascii_punctuation() && sign != b'"' => Ok(Self::Other(sign)),
+            _ => Err("it must be comma, semicolon, tab, pipe, space, none, or one sign such as ~"),
+        })
+    }
+
     pub(crate) fn byte(self) -> u8 {
         match self {
             Self::Comma => b',',
@@ -74,6 +89,7 @@ impl Delimiter {
             Self::Tab => b'\t',
             Self::Pipe => b'|',
             Self::Space => b' ',
+            Self::Other(sign) => sign,
             // Decoding refuses text that holds this byte.
             Self::None => 0,
         }
@@ -91,11 +107,11 @@ pub enum DecimalMark {
     Comma,
 }
 
-impl DecimalMark {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Point => "point",
-            Self::Comma => "comma",
+impl From<DecimalMark> for Mark {
+    fn from(mark: DecimalMark) -> Self {
+        match mark {
+            DecimalMark::Point => Self::Point,
+            DecimalMark::Comma => Self::Comma,
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::error::{Error, refuse};
 use crate::grid::Grid;
 use crate::limits;
 use crate::options::Delimiter;
+use crate::quotes::Strays;
 
 /// Counts LF, CRLF and CR within `span`.
 pub(crate) fn line_breaks(text: &[u8], span: Range<usize>) -> usize {
@@ -31,7 +32,7 @@ pub(crate) fn split(
     text: &str,
     mut line: usize,
     most: usize,
-) -> Result<(), Error> {
+) -> Result<Strays, Error> {
     let delimiter = grid.delimiter.unwrap_or(Delimiter::None);
     let text = match delimiter {
         Delimiter::Space if text.contains('\t') => Cow::Owned(text.replace('\t', " ")),
@@ -39,7 +40,7 @@ pub(crate) fn split(
     };
     let text = text.as_bytes();
     let mut fields = Fields::new(delimiter);
-    let mut at = 0;
+    let (mut at, mut strays) = (0, Strays::default());
     while at < text.len() && grid.len() < most {
         let mut rest = &text[at..];
         // A quote in a comment must not swallow the lines below.
@@ -66,14 +67,19 @@ pub(crate) fn split(
                 break;
             }
         }
-        grid.end_row(line)?;
         let mut end = at + available - rest.len();
         end += usize::from(is_comment && end < text.len());
         end += usize::from(text[..end].ends_with(b"\r") && text.get(end) == Some(&b'\n'));
+        let written = text[at..end].trim_ascii_end();
+        let is_one_row = !written.iter().any(is_line_end)
+            || !strays.take_apart(grid, &String::from_utf8_lossy(&text[at..end]), line)?;
+        if is_one_row {
+            grid.end_row(line)?;
+        }
         line += line_breaks(text, at..end);
         at = end;
     }
-    Ok(())
+    Ok(strays)
 }
 
 fn is_line_end(byte: &u8) -> bool {

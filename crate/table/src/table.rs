@@ -5,19 +5,23 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::error::{Error, refuse};
+use tpdm_number::Mark;
+
+use crate::error::{Error, listed, refuse};
 use crate::fields::Expected;
 use crate::grid::{Grid, Record};
 use crate::layout::Layout;
-use crate::options::{DecimalMark, Options};
+use crate::notes::Notes;
+use crate::notes::Weight::Doubt;
+use crate::options::Options;
 use crate::{decode, limits, sniff, workbook};
 
 /// A file's cells, with its header told apart from its data.
 pub struct Table {
     pub(crate) grid: Grid,
     pub(crate) layout: Layout,
-    pub(crate) decimal: Option<DecimalMark>,
-    notes: Vec<String>,
+    pub(crate) decimal: Option<Mark>,
+    pub(crate) notes: Notes,
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
@@ -34,7 +38,9 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
 /// Reads any text file as an editor may have saved it: in UTF-8, in UTF-16, or in a code page.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let unreadable = |_| Error(format!("{} is not plain text: save it as UTF-8", path.display()));
-    decode::decode(&read_file(path)?, None, &mut Vec::new()).map(String::from).map_err(unreadable)
+    decode::decode(&read_file(path)?, None, &mut Notes::default())
+        .map(String::from)
+        .map_err(unreadable)
 }
 
 impl Table {
@@ -51,7 +57,7 @@ impl Table {
     /// A row near the top that has all the `expected` names is the header.
     pub(crate) fn read(bytes: &[u8], options: &Options, expected: Expected) -> Result<Self, Error> {
         limits::FILE_BYTES.check(bytes.len())?;
-        let mut notes = Vec::new();
+        let mut notes = Notes::default();
         let mut grid = if workbook::is_archive(bytes) {
             workbook::read(bytes, options, &mut notes)?
         } else if options.sheet.is_some() {
@@ -66,15 +72,20 @@ impl Table {
                 options.first_line()
             );
         }
-        let claimed = Layout::find(&grid, options, expected, &mut Vec::new())?
+        grid.set_missing(&options.missing);
+        let claimed = Layout::find(&grid, options, expected, &mut Notes::default())?
             .false_comments(&grid, expected);
         grid.claim(&claimed);
+        if !claimed.is_empty() {
+            let lines = listed(claimed.iter());
+            notes.add(Doubt, format!("line {lines} begins with #, and was read as a person's row, like which it is laid out; if it is a comment, remove it"));
+        }
         let layout = Layout::find(&grid, options, expected, &mut notes)?;
-        Ok(Self { grid, layout, decimal: options.decimal, notes })
+        Ok(Self { grid, layout, decimal: options.decimal.map(Mark::from), notes })
     }
 
-    /// What was assumed or passed over, one sentence each, to show to the user.
-    pub fn notes(&self) -> &[String] {
+    /// What was assumed or passed over, in finding its rows and its header.
+    pub fn notes(&self) -> &Notes {
         &self.notes
     }
 

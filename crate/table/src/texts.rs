@@ -13,6 +13,11 @@ impl Table {
     /// Without a choice it reads the only column, else the only one of e-mail addresses, else the
     /// only one that is not numeric. Rows where the column is blank are left out.
     pub fn texts(&self, column: Option<&str>) -> Result<Vec<(usize, String)>, Error> {
+        Ok(self.entries(column)?.into_iter().map(|(row, _, text)| (row, text.to_owned())).collect())
+    }
+
+    /// The same, with each row's line after its number.
+    pub(crate) fn entries(&self, column: Option<&str>) -> Result<Vec<(usize, usize, &str)>, Error> {
         let (column, header_rows) = match column.map(str::trim) {
             Some(asked) => self.asked_column(asked)?,
             None => (self.evident_column()?, 0),
@@ -25,7 +30,7 @@ impl Table {
                 );
             }
             if !row.cell(column).is_empty() {
-                texts.push((number, unguarded(row.cell(column)).to_owned()));
+                texts.push((number, row.line(), unguarded(row.cell(column))));
             }
         }
         Ok(texts)
@@ -53,8 +58,8 @@ impl Table {
         };
         let sample: Vec<_> = self.data().take(1000).collect();
         // One entry made of digits would turn the entries above it into titles and a header.
-        let starts_with_number =
-            names.count() == 1 && sample.first().is_some_and(|row| row.has_number());
+        let starts_with_number = names.count() == 1
+            && sample.first().is_some_and(|row| row.has_number() || row.dress(0).is_some());
         if let Some(line) = self.layout.unlabelled_header.filter(|_| starts_with_number) {
             refuse!(
                 "line {line} may be the header or an entry; give --header {line} or --no-header"

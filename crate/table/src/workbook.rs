@@ -9,8 +9,11 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use crate::error::{Error, listed, quoted, refuse};
+use crate::formulas::{Formulas, UNCALCULATED};
 use crate::grid::Grid;
 use crate::limits;
+use crate::notes::Notes;
+use crate::notes::Weight::*;
 use crate::options::Options;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -20,15 +23,16 @@ pub(crate) fn is_archive(bytes: &[u8]) -> bool {
 }
 
 /// Reads the sheet that `--sheet` names, else the first visible one that holds anything.
-pub(crate) fn read(
-    bytes: &[u8],
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Result<Grid, Error> {
+pub(crate) fn read(bytes: &[u8], options: &Options, notes: &mut Notes) -> Result<Grid, Error> {
     // The parser does not promise to survive a damaged workbook.
     catch_unwind(AssertUnwindSafe(|| {
         check_unpacked_size(bytes)?;
-        pick_sheet(Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?, options, notes)
+        pick_sheet(
+            Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?,
+            asks_for_calculation(bytes),
+            options,
+            notes,
+        )
     }))
     .unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
@@ -55,30 +59,51 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), Error> {
     Ok(())
 }
 
+fn asks_for_calculation(bytes: &[u8]) -> bool {
+    let settings = ZipArchive::new(Cursor::new(bytes)).ok().and_then(|mut archive| {
+        io::read_to_string(archive.by_name("xl/workbook.xml").ok()?.take(limits::CELL_BYTES.0)).ok()
+    });
+    settings.is_some_and(|xml| {
+        xml.split("fullCalcOnLoad=")
+            .skip(1)
+            .any(|rest| rest.get(1..).is_some_and(|value| value.starts_with(['1', 't'])))
+    })
+}
+
 fn pick_sheet(
     mut workbook: Workbook,
+    asks_for_calculation: bool,
     options: &Options,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Grid, Error> {
     let mut sheets = workbook.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     let visible: Vec<_> =
         sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible).collect();
     let names = listed(visible.iter().map(|sheet| quoted(&sheet.name)));
+    let mut read = |name: &str, notes: &mut Notes| {
+        let (grid, formulas) = read_sheet(&mut workbook, name, options.first_line(), &[])?;
+        match formulas.uncalculated(asks_for_calculation, notes).as_slice() {
+            [] => Ok(grid),
+            columns => {
+                read_sheet(&mut workbook, name, options.first_line(), columns).map(|(grid, _)| grid)
+            }
+        }
+    };
     if let Some(asked) = &options.sheet {
         let named = sheets.iter().find(|sheet| sheet.name.to_lowercase() == asked.to_lowercase());
         let by_position = || visible.get(asked.parse::<usize>().ok()?.checked_sub(1)?).copied();
         let Some(sheet) = named.or_else(by_position) else {
             refuse!("--sheet {} is not in the workbook, which has {names}", quoted(asked));
         };
-        return read_sheet(&mut workbook, &sheet.name, options.first_line());
+        return read(&sheet.name, notes);
     }
     for sheet in &visible {
-        let grid = read_sheet(&mut workbook, &sheet.name, options.first_line())?;
+        let grid = read(&sheet.name, notes)?;
         if grid.len() > 0 {
             if visible.len() > 1 {
                 let name = quoted(&sheet.name);
-                notes.push(format!("read sheet {name} of {names}; for another give --sheet"));
+                notes.add(Doubt, format!("read sheet {name} of {names}; for another give --sheet"));
             }
             return Ok(grid);
         }
@@ -87,12 +112,17 @@ fn pick_sheet(
 }
 
 /// Streams the cells, so that one stray cell far away does not cost a whole rectangle.
-fn read_sheet(workbook: &mut Workbook, name: &str, first_line: usize) -> Result<Grid, Error> {
+fn read_sheet(
+    workbook: &mut Workbook,
+    name: &str,
+    first_line: usize,
+    uncalculated: &[usize],
+) -> Result<(Grid, Formulas), Error> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     let mut grid = Grid::new(None);
-    let mut last = (0, 0);
-    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-        let (row, column) = cell.get_position();
+    let (mut last, mut formulas) = ((0, 0), Formulas::default());
+    while let Some(cell) = cells.next_cell_with_formula().map_err(unreadable)? {
+        let (row, column) = cell.pos;
         let (line, column) = (row as usize + 1, column as usize);
         if (line, column) <= last {
             return Err(unreadable("its cells are out of order"));
@@ -105,13 +135,16 @@ fn read_sheet(workbook: &mut Workbook, name: &str, first_line: usize) -> Result<
         }
         last = (line, column);
         if line >= first_line {
-            let value = cell.get_value();
+            formulas.add(last, cell.formula.as_deref(), &cell.value);
+            let is_idle = cell.formula.is_some() && uncalculated.binary_search(&column).is_ok();
+            let value = if is_idle { &DataRef::SharedString(UNCALCULATED) } else { &cell.value };
             let is_number = matches!(value, DataRef::Float(number) if number.is_finite());
             grid.put(column, &spell(value), is_number)?;
         }
     }
     grid.end_row(last.0)?;
-    Ok(grid)
+    grid.totals = std::mem::take(&mut formulas.totals);
+    Ok((grid, formulas))
 }
 
 /// Dates and truth values become text, as they do when the sheet is saved as CSV.

@@ -1,7 +1,8 @@
 //! Writing CSV that a spreadsheet shows as it was meant.
 
-use crate::decimal::{Decimal, Kind};
-use crate::options::DecimalMark;
+use tpdm_number::{Mark, Written};
+
+use crate::cell::Kind;
 
 /// What starts a formula, and `#`, which starts a comment.
 const SPECIAL_STARTS: [char; 9] = ['=', '+', '-', '@', '＝', '＋', '－', '＠', '#'];
@@ -50,7 +51,7 @@ where
 
 fn field(cell: Cell) -> String {
     let text = match cell {
-        Cell::Number(number) if Decimal::parse(&number, DecimalMark::Point).is_some() => number,
+        Cell::Number(number) if Written::parse(&number, Mark::Point).is_some() => number,
         Cell::Text(text) | Cell::Number(text) if needs_guard(&text) => format!("'{text}"),
         Cell::Text(text) | Cell::Number(text) => text,
     };

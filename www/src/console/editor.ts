@@ -14,12 +14,12 @@ import { questionsEditor, resultsEditor } from "./questions";
 const PAUSE = 300;
 const SERVICES = [
   ["survey", "A survey"],
-  ["matching", "A matching: who is near a profile"],
-  ["fitting", "Averages and correlations of numbers"],
+  ["matching", "A matching of profiles"],
+  ["fitting", "Averages and correlations"],
   ["means", "Averages of numbers"],
 ] as const;
 const DISCLOSURES = [
-  ["blind", "Who matches, and the center cannot tell (blind)"],
+  ["blind", "Who matches (blind)"],
   ["matches", "Who matches"],
   ["distances", "Everyone's distance"],
 ] as const;
@@ -57,7 +57,7 @@ function fields(plan: Plan, redraw: () => void): Child {
           hasNoise ? "noise" : "",
           [
             ["", "Withhold small groups"],
-            ["noise", "Add noise, for hundreds or more"],
+            ["noise", "Add noise (large rounds)"],
           ],
           protect,
         ),
@@ -98,7 +98,7 @@ function fields(plan: Plan, redraw: () => void): Child {
       ),
       choose("buyers", "Who may buy", [
         ["anyone", "Any account, for nothing"],
-        ["vouchers", "Whoever has a voucher from the provider"],
+        ["vouchers", "Whoever has a voucher"],
       ]),
       plan.buyers === "vouchers" && input.text("price", "Price", "In words, with where to get a voucher."),
     ),

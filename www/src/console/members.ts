@@ -32,7 +32,10 @@ function batches<T>(all: T[]): T[][] {
 
 /** A line is one name, unless it holds addresses: then it is those, as a mail program or a spreadsheet lists them. */
 function namesIn(text: string): string[] {
-  const names = text.split("\n").flatMap((line) => line.match(/[^\s<>,;"()]+@[^\s<>,;"()]+/g) ?? line.trim());
+  const names = text
+    .replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|mailto:/g, "")
+    .split("\n")
+    .flatMap((line) => line.match(/[^\s<>,;"()]+@[^\s<>,;"()]+/g) ?? line.trim());
   return [...new Set(names.filter(Boolean).map((name) => name.toLowerCase()))];
 }
 
@@ -97,13 +100,13 @@ function sheet(members: Membership[], hasRound: boolean): Cell[][] {
   const ifRound = (cell: string): string[] => (hasRound ? [cell] : []);
   return [
     ["name", "status", ...ifRound("answered"), "earned", "paid", "owed"],
-    ...members.map(({ name, status, answered, earned, paid }) => [
-      name,
-      status,
-      ...ifRound(answered ? "yes" : "no"),
-      earned,
-      paid,
-      Math.max(0, earned - paid),
+    ...members.map((member) => [
+      member.name,
+      member.status,
+      ...ifRound(member.answered ? "yes" : "no"),
+      member.earned,
+      member.paid,
+      owed(member),
     ]),
   ];
 }

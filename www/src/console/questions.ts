@@ -12,7 +12,7 @@ const KINDS = [
 const STATISTICS = [
   ["counts", "How many gave each answer"],
   ["mean", "An average"],
-  ["moments", "How several go together, and regressions"],
+  ["moments", "How several go together"],
 ] as const;
 const NAMING_KEYS = [...STATISTICS.map(([key]) => key), "by"];
 

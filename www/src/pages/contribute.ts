@@ -51,6 +51,13 @@ async function nextStep(site: Site, round: Round, status: RoundStatus): Promise<
   const entry = { site, member, round, status };
   const [listed, signed] = [standing(entry), await site.market.submission({ token: member.token, round })];
   const signedHere = listed?.digest === signed?.digest;
+  // One that the center had owned up to would be forgotten by now.
+  const hidden =
+    signed &&
+    !signedHere &&
+    allowsWithdrawal(round) &&
+    (await site.market.withdrawal(signed).catch(() => undefined));
+  if (hidden) return withdrawalNotice(site, hidden);
   const isPending = status.phase === "open" && signed?.digest === site.kept.get(pendingReplacement(round));
   if (signed && (!listed || (signedHere ? !allowsWithdrawal(round) : isPending)))
     return delivery(entry, signed);

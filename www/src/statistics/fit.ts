@@ -94,6 +94,9 @@ export function averages(result: Distribution): Child {
   ];
 }
 
+/** The style sheet folds each row of a map that is too narrow for so many columns. */
+const COLUMNS_THAT_FIT = [2, 4, 6, 12];
+
 export function heatMap(result: Distribution): Child {
   const { attributes } = result;
   const named = attributes.length <= MOST_NAMED_COLUMNS;
@@ -122,11 +125,18 @@ export function heatMap(result: Distribution): Child {
       "tr",
       {},
       h("th", { scope: "row" }, `${String(row + 1)}.\u00a0${name}`),
-      attributes.map((_, column) => cell(row, column)),
+      attributes.map((_, column) => {
+        const element = cell(row, column);
+        element.dataset.column = String(column + 1);
+        return element;
+      }),
     ),
   );
   const map = scrolling("Correlations", h("thead", {}, h("tr", {}, h("td"), columns)), h("tbody", {}, rows));
-  map.classList.add("heat");
+  map.classList.add(
+    "heat",
+    `fits-${String(COLUMNS_THAT_FIT.find((most) => attributes.length <= most) ?? 0)}`,
+  );
   map.classList.toggle("named", named);
   return [
     map,

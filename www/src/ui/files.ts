@@ -16,9 +16,12 @@ export type Cell = string | number;
 const NOT_TAKEN_AS_TEXT =
   /^\s*([=+\-@＝＋－＠#'.,(\p{Sc}\d]|(true|false)\s*$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s./-]*\d)/iu;
 
+/** Such as jan85@example.org, which is none of those, and which a mail merge needs as it is. */
+const ADDRESS = /^\w[\w.+-]*@[\w.-]+$/;
+
 function csvCell(cell: Cell): string {
   if (typeof cell === "number") return String(cell);
-  return `"${NOT_TAKEN_AS_TEXT.test(cell) ? "'" : ""}${cell.replaceAll('"', '""')}"`;
+  return `"${NOT_TAKEN_AS_TEXT.test(cell) && !ADDRESS.test(cell) ? "'" : ""}${cell.replaceAll('"', '""')}"`;
 }
 
 export function csv(rows: Cell[][]): Blob {

@@ -24,7 +24,7 @@ impl Hex {
 impl Info {
     /// What this build says of itself.
     pub fn new(role: Holder, open_sign_up: bool) -> Self {
-        Self { role, version: env!("CARGO_PKG_VERSION").into(), open_sign_up }
+        Self { role, version: env!("CARGO_PKG_VERSION").into(), open_sign_up, format: 2 }
     }
 }
 
@@ -104,7 +104,7 @@ pub enum Delivery {
 
 records! {
     /// What a server says of itself.
-    Info { role: Holder, version: String, open_sign_up: bool }
+    Info { role: Holder, version: String, open_sign_up: bool, #[serde(default)] format: u8 }
 
     /// A round, in a list.
     RoundStatus {

@@ -39,10 +39,24 @@ impl<H: Host> Client<H> {
         for (submission, bytes) in batch.iter().zip(given) {
             receipts.push(match verify_receipt(round, submission, &bytes) {
                 Ok(verified) => self.accept(verified, bytes).await,
-                Err(_) => self.appeal(round, submission).await,
+                Err(_) => self.appeal_unless_withdrawn(round, submission).await,
             });
         }
         Ok(receipts)
+    }
+
+    /// A center could withdraw a row, and still show its old receipt.
+    async fn appeal_unless_withdrawn(
+        &self,
+        round: &Round,
+        submission: &Submission,
+    ) -> Result<Receipt> {
+        let receipt = self.appeal(round, submission).await?;
+        let path = format!("/v1/rounds/{}/withdrawals/{}", round.id(), submission.digest());
+        let call = Call { timeout: Some(PROVIDER_TIMEOUT), ..Call::get(Provider, path) };
+        let is_withdrawn = round.offer().allows_withdrawal() && self.host.send(&call).await.is_ok();
+        let message = "the provider calls this contribution withdrawn, and the center does not: the board shows which is right";
+        Code::VerificationFailed.unless(!is_withdrawn, message).map(|()| receipt)
     }
 
     /// What the provider calls each submission's receipt; nothing where it refuses or stalls.

@@ -219,7 +219,15 @@ impl Offer {
             require(self.service.fits(self.most_contributors, group, step), || {
                 let fitting = self.service.step_that_fits(self.most_contributors, group, step);
                 let cause = rules.overflow(name);
-                format!("with a step of {step}, {cause}: a step of {fitting} would fit")
+                let mut fewer =
+                    (1..=MOST_CONTRIBUTORS.ilog10()).rev().map(|zeros| 10u32.pow(zeros));
+                let fewer = fewer
+                    .find(|most| self.service.fits(*most, group, step))
+                    .map(|most| format!(", and so would `most_contributors = {most}`"));
+                format!(
+                    "with a step of {step}, {cause}: a step of {fitting} would fit{}",
+                    fewer.unwrap_or_default()
+                )
             })
         })
     }

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 use serde::{Serialize, Serializer};
+use tpdm_number::{Amount, Mark};
 
 use crate::{Error, Result};
 
@@ -75,38 +76,25 @@ impl Decimal {
         step.times(&self.in_steps(step))
     }
 
-    /// Reads a number as a person types it: with a decimal point or comma, and with spaces or
-    /// apostrophes between thousands. `1,234` could mean two numbers, and is refused.
+    /// Reads a number as a person types it, in any spelling that a table may have. `1,234` could mean two numbers,
+    /// and is refused.
     pub fn from_typed(typed: &str) -> Result<Self> {
-        let text = typed.trim().replace('\u{2212}', "-");
-        if let Ok(plain) = text.parse() {
+        if let Ok(plain) = typed.parse() {
             return Ok(plain);
         }
-        let digits = text.trim_start_matches(['-', '+']).trim_start();
-        let sign = if text.starts_with('-') { "-" } else { "" };
-        let is_mark = |c| c == '.' || c == ',';
-        let (whole, fraction) = match digits.rfind(is_mark) {
-            Some(at) if !digits[..at].contains(&digits[at..=at]) => {
-                (&digits[..at], &digits[at + 1..])
+        // Its fraction may be still to come.
+        let amount = Amount::split(typed.trim().strip_suffix(',').unwrap_or(typed))
+            .filter(Amount::stands_alone);
+        let amount = amount.ok_or_else(|| not_a_number(typed))?;
+        match (Mark::Point.read(&amount.figure), Mark::Comma.read(&amount.figure)) {
+            (Some(whole), Some(small)) if amount.figure.contains(',') && !amount.is_money() => {
+                Err(Error::Input(format!(
+                    "“{}” could mean {whole} or {small}: type one of those",
+                    typed.trim()
+                )))
             }
-            _ => (digits, ""),
-        };
-        let is_gap = |c: char| c.is_whitespace() || is_mark(c) || c == '\'' || c == '\u{2019}';
-        let groups: Vec<_> = whole.split(is_gap).collect();
-        let could_lead = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
-        let grouped = could_lead && groups[1..].iter().all(|group| group.len() == 3);
-        if text.matches(['-', '+']).count() > 1 || (groups.len() > 1 && !grouped) {
-            return Err(not_a_number(typed));
+            (point, comma) => point.or(comma).ok_or_else(|| not_a_number(typed))?.parse(),
         }
-        let number = format!("{sign}{}.{fraction}", groups.concat());
-        let number = number.trim_end_matches('.').parse().map_err(|_| not_a_number(typed))?;
-        if groups.len() == 1 && could_lead && fraction.len() == 3 && digits.contains(',') {
-            return Err(Error::Input(format!(
-                "“{}” could mean {sign}{whole}{fraction} or {number}: type one of those",
-                typed.trim()
-            )));
-        }
-        Ok(number)
     }
 }
 
@@ -223,12 +211,22 @@ mod tests {
             ("0,125", "0.125"),
             ("1.234", "1.234"),
             ("7,", "7"),
+            ("٤٢٫٥", "42.5"),
+            ("－１２．５", "-12.5"),
+            ("'-1", "-1"),
+            ("42 %", "42"),
+            ("-$1,200", "-1200"),
+            ("($.50)", "-0.5"),
+            ("Rs.500", "500"),
+            ("(3.25)", "-3.25"),
             ("-1.5e-2", "-0.015"),
         ];
         for (typed, meant) in cases {
             assert_eq!(Decimal::from_typed(typed), Ok(number(meant)), "{typed}");
         }
-        for typed in ["1 2", "1,2,3", "abc", "", "+-1", "12 kWh"] {
+        for typed in
+            ["1 2", "1,2,3", "abc", "", "+-1", "12 kWh", "5k", "$5k", "<5", "5+", "(3)", "1-2"]
+        {
             assert!(Decimal::from_typed(typed).is_err(), "{typed}");
         }
         let ambiguous = Decimal::from_typed("1,234").unwrap_err().to_string();

@@ -8,10 +8,11 @@ use tpdm_table::{Holds, Options, Table};
 fn seeds() -> Vec<Vec<u8>> {
     let utf16: Vec<u8> =
         "\u{feff}a\tb\r\n1\t2\r\n3\t4\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let files: [&[u8]; 6] = [
+    let files: [&[u8]; 7] = [
         b"# note\na,\"b, c\"\n1,2.5e1\nNA,\"1,200.5\"\n,\n",
         b"Title\n\na;b\xe9;\r1,5;-2.000,25;\r(3);4-;\r",
         b"a,b\nFirst,Second\n\"{\"\"ImportId\"\":1}\",{}\n1,2\n3,4\n",
+        "sep=~\na~b\n~2024\n$1,200~\"4 - Agree\n42%~٤\"\nTotal~'-999\n".as_bytes(),
         b"1  2\n3 4\n",
         &utf16,
         include_bytes!("../workbook.xlsx"),
@@ -27,9 +28,11 @@ libfuzzer_sys::fuzz_target!(init: seed("tables", seeds()), |bytes: &[u8]| {
     }
     let Ok(table) = Table::from_bytes(file, &Options::default()) else { return };
     for columns in [None, Some(String::from_utf8_lossy(columns).trim())] {
-        let _ = table.texts(columns);
-        for row in table.numbers(columns).into_iter().flat_map(|numbers| numbers.rows) {
-            assert!(row.values.iter().all(|value| value.parse::<Decimal>().is_ok_and(|number| number.to_string() == *value)));
+        let _ = table.people(columns);
+        for row in table.numbers(columns).into_iter().flat_map(|mut numbers| {
+ numbers.doubt_codes();
+ numbers.rows }) {
+            assert!(row.values().all(|value| value.parse::<Decimal>().is_ok_and(|number| number.to_string() == value)));
         }
     }
 });

@@ -172,7 +172,10 @@ impl Center {
         name: &str,
         invitation: Option<&str>,
     ) -> Result<bool> {
-        let code = invitation.map(str::trim).filter(|code| !code.is_empty());
+        // The whole link is as good as its code.
+        let code = invitation
+            .and_then(|given| given.trim().rsplit("invitation=").next())
+            .filter(|code| !code.is_empty());
         let invited = match code {
             Some(code) => db.invited_name(hash(code)).await?.is_some_and(|invited| invited == name),
             None => self.door.open_sign_up,

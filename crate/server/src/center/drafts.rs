@@ -34,6 +34,7 @@ impl Center {
     /// The terms of a round that begins at `start`, if this center would open it.
     pub(super) async fn offer(&self, plan: &Plan, start: u64) -> Result<Offer> {
         let plan = plan.clone();
+        plan.least_contributors.map(|least| self.base.require_floor(least)).transpose()?;
         let offer = compute(move |_| plan.offer(start)).await?;
         self.base.require_floor(offer.least_contributors)?;
         Code::InvalidTerms
@@ -62,7 +63,7 @@ impl Center {
             if least > roster && !self.door.open_sign_up {
                 review.warnings.push(format!(
                     "The round needs {least} contributors, and {roster} people are admitted so far. With too few it is \
-                     erased when it closes: admit more, or lower `least_contributors`."
+                     erased when it closes: admit more, or need fewer (least_contributors)."
                 ));
             }
             if rounds.iter().any(|round| {

@@ -96,7 +96,7 @@ impl Center {
     pub(super) async fn reinstate(&self, name: &str) -> Result<Traced> {
         let mut db = self.base.store.write().await?;
         let account = named(&mut db, name).await?;
-        db.set_revoked(account.id, false).await?;
+        db.reinstate(account.id).await?;
         db.commit().await.map(|()| Traced { name: account.name, revoked: false })
     }
 

@@ -7,7 +7,7 @@ use super::Center;
 use crate::holder::require_collecting;
 use crate::store::Draft;
 use crate::{Code, Error, Result};
-use tpdm_core::api::{Hex, Phase, Watched};
+use tpdm_core::api::{Hex, Info, Phase, Watched};
 use tpdm_native::market_file::page_link;
 use tpdm_native::plan::Plan;
 use tpdm_native::support::now;
@@ -89,6 +89,12 @@ impl Center {
     /// Moves an open round's closing time on, for everyone to see.
     pub(super) async fn extend_round(&self, id: RoundId, to: u64) -> Result<()> {
         let erases_at = self.base.round(id).await?.offer().erases_at;
+        // A provider of the first release would refuse the entry, and with it all of the board after it.
+        if self.base.round(id).await?.offer().version() == 1 {
+            let Info { format, .. } = self.base.peer.get("/v1/info").parse().await?;
+            Code::UnsupportedVersion
+                .unless(format > 1, "the provider must upgrade before a round can be extended")?;
+        }
         let mut db = self.base.store.write().await?;
         let status = db.status(id).await?;
         require_collecting(&status, now())?;

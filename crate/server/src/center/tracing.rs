@@ -102,13 +102,13 @@ impl Center {
         let size = store.read().await?.board_size().await?;
         for from in (0..size).step_by(PAGE_LEN as usize) {
             let entries = store.read().await?.entries(from..from + PAGE_LEN).await?;
-            for entry in entries {
+            for (entry, position) in entries.into_iter().zip(from..) {
                 if let Entry { round, event: Event::Opening { pseudonym, revoked: true, .. } } =
                     Entry::from_bytes(&entry)?
                 {
                     let account = self.role.trace(&self.base.round(round).await?, &pseudonym)?;
                     let mut db = store.write().await?;
-                    db.set_revoked(account, true).await?;
+                    db.revoke_as_posted(account, position).await?;
                     db.commit().await?;
                 }
             }

@@ -48,6 +48,7 @@ use crate::store::Store;
 use crate::{Code, Error, Result};
 use tpdm_core::api::Phase;
 use tpdm_native::link::Link;
+use tpdm_native::plan::require_least;
 use tpdm_native::support::{compute, now};
 
 /// The rows that are evaluated, checked or decrypted as one piece of work.
@@ -163,11 +164,7 @@ impl Base {
 
     /// Refuses terms that would expose people in a small cohort.
     pub(crate) fn require_floor(&self, least: u32) -> Result<()> {
-        let message = format!(
-            "a round needs at least {} contributors, or its results could expose them",
-            self.floor
-        );
-        Code::InvalidTerms.unless(least >= self.floor, &message)
+        require_least(least, self.floor)
     }
 
     /// The tree over the whitelist of a round that has closed.

@@ -7,6 +7,7 @@ use tpdm_core::sale::voucher::{read_redemption, recognise};
 use tpdm_native::support::now;
 
 use super::Provider;
+use crate::holder::require_budget;
 use crate::{Code, Result};
 
 impl Provider {
@@ -32,11 +33,15 @@ impl Provider {
             db.redeemer(id, &voucher).await?.is_none_or(is_hers_again),
             "this voucher has been used",
         )?;
+        if round.offer().service.takes_queries() && !db.is_charged(ticket.serial()).await? {
+            require_budget(&mut db, &round, ticket.tag()).await?;
+        }
         db.add_redemption(&ticket, &voucher, now()).await?;
         db.commit().await
     }
 
-    /// A query that has its verdict was paid for, even if a restore has lost its voucher.
+    /// A query that has its verdict was paid for, even if a restore has lost its voucher; unless the verdict was
+    /// taken on trust.
     pub(super) async fn require_paid(
         &self,
         round: &Round,
@@ -48,7 +53,7 @@ impl Provider {
         }
         let mut db = self.base.store.read().await?;
         let is_answered = match query {
-            Some(query) => db.has_verdict(query).await?,
+            Some(query) => db.has_verdict(query).await? && !db.is_lost_query(query).await?,
             None => false,
         };
         Code::VoucherRequired.unless(

@@ -89,12 +89,16 @@ impl Db {
 
     /// Creates an account, or gives a deleted one its name back. Returns false if the name is taken.
     pub async fn add_account(&mut self, id: AccountId, name: &str, password: &str) -> Result<bool> {
-        self.remove_invitation(name).await?;
         let revive = format!(
             "UPDATE accounts AS a SET name = $1, password = $2 WHERE a.id = $3 AND {IS_DELETED}"
         );
-        Ok(self.insert("accounts", vec![params![id, name, password, false]]).await? == 1
-            || self.run(&revive, params![name, password, id]).await? == 1)
+        let is_new = self.insert("accounts", vec![params![id, name, password, false]]).await? == 1
+            || self.run(&revive, params![name, password, id]).await? == 1;
+        // That of an existing account is a reset's.
+        if is_new {
+            self.remove_invitation(name).await?;
+        }
+        Ok(is_new)
     }
 
     /// Revokes an account, or undoes that.
@@ -233,11 +237,14 @@ impl Db {
         index: u32,
         message: &str,
     ) -> Result<()> {
-        let sql = "INSERT INTO introductions (query, idx, round, account, message) \
+        let sql = format!(
+            "INSERT INTO introductions (query, idx, round, account, message) \
                    SELECT $1, l.idx, l.round, c.account, $2 FROM listings l \
                    JOIN credentials c ON c.round = l.round AND c.pseudonym = l.pseudonym \
-                   WHERE l.round = $3 AND l.idx = $4 ON CONFLICT DO NOTHING";
-        self.run(sql, params![query, message, round, index]).await.map(drop)
+                   WHERE l.round = $3 AND l.idx = $4 \
+                   AND NOT EXISTS (SELECT 1 FROM accounts a WHERE a.id = c.account AND {IS_DELETED}) ON CONFLICT DO NOTHING"
+        );
+        self.run(&sql, params![query, message, round, index]).await.map(drop)
     }
 
     async fn introductions_where(

@@ -87,6 +87,11 @@ impl Db {
         Ok((len, self.among(sql, round, if len > 0 { hashes } else { &[] }).await?))
     }
 
+    /// Whether a query has been charged to a ticket with this serial.
+    pub async fn is_charged(&mut self, serial: Hash) -> Result<bool> {
+        self.one("SELECT COUNT(*) FROM charges WHERE serial = $1", params![serial]).await
+    }
+
     /// Charges a query. Returns false if it or its serial has been charged.
     pub async fn add_charge(
         &mut self,

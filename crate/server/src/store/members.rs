@@ -61,6 +61,21 @@ impl Db {
         self.insert("payouts", vec![params![account, total, now]]).await.map(drop)
     }
 
+    /// Undoes a revocation, and any on the board so far.
+    pub async fn reinstate(&mut self, account: AccountId) -> Result<()> {
+        let size = self.board_size().await?;
+        let sql = "INSERT INTO reinstatements VALUES ($1, $2) ON CONFLICT (account) DO UPDATE SET board_size = $2";
+        self.run(sql, params![account, size]).await?;
+        self.set_revoked(account, false).await
+    }
+
+    /// Revokes an account as the board does at this position, unless it has been reinstated since.
+    pub async fn revoke_as_posted(&mut self, account: AccountId, position: u64) -> Result<()> {
+        let sql = "UPDATE accounts SET revoked = 1 WHERE id = $1 AND NOT EXISTS \
+                   (SELECT 1 FROM reinstatements WHERE account = $1 AND board_size > $2)";
+        self.run(sql, params![account, position]).await.map(drop)
+    }
+
     /// Takes an account's name, password, tokens and messages away. Its id stays, so that it cannot count twice.
     pub async fn delete_account(&mut self, account: &AccountRecord) -> Result<()> {
         self.set_password(account, "").await?;

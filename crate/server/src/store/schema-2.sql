@@ -71,6 +71,8 @@ CREATE TABLE replacements (
 CREATE TABLE payouts (
   account BLOB NOT NULL, total BIGINT NOT NULL, paid_at BIGINT NOT NULL, PRIMARY KEY (account, total)
 );
+-- The size of the board when each account was last reinstated.
+CREATE TABLE reinstatements (account BLOB PRIMARY KEY, board_size BIGINT NOT NULL);
 -- The hashes of the console's links, and of the sessions that they have become.
 CREATE TABLE console_secrets (hash BLOB PRIMARY KEY, is_link BIGINT NOT NULL, expires_at BIGINT NOT NULL);
 CREATE INDEX consumers_by_account ON consumers (account);

@@ -1,6 +1,6 @@
 //! Choosing columns.
 
-use crate::{assert_mentions, assert_refused, read, table};
+use crate::{assert_refused, read};
 
 const FILE: &str = "Pop,\"Soul, Funk\",Rock,Café music\n4,3,2,1\n";
 
@@ -46,11 +46,4 @@ fn names_that_look_like_positions() {
     let file = "id,1,18-29\n7,8,9\n";
     assert_refused(file, &flags("1"), &["both a position and the name"]);
     assert_eq!(read(file, &flags("#1,\"1\",18-29")), "id/1/18-29 | 1: 7 8 9");
-}
-
-#[test]
-fn a_list_of_names() {
-    let table = table(FILE, &[]).unwrap();
-    assert_eq!(table.numbers_named(&["rock", "Soul, Funk"]).unwrap().rows[0].values, ["2", "3"]);
-    assert_mentions(table.numbers_named(&["1"]).unwrap_err(), &["no column is named \"1\""]);
 }

@@ -1,6 +1,6 @@
 //! Columns as the answers to questions.
 
-use tpdm_table::{Expected, Field, Holds, Options, Table};
+use tpdm_table::{Expected, Field, Holds, Options, Table, Weight};
 
 /// Reads `Mood`, one of some labels, and any `others`, on one line.
 fn answers(file: &str, others: &[(&str, Holds)]) -> String {
@@ -24,14 +24,20 @@ fn read(file: &str, wanted: &[(&str, Holds)]) -> String {
     let rows = fields
         .rows
         .into_iter()
-        .map(|(row, cells)| (row, cells.into_iter().map(cell).collect::<Vec<_>>().join(" ")));
+        .map(|row| (row.number, row.fields().map(cell).collect::<Vec<_>>().join(" ")));
     let mut rows: Vec<_> = rows
         .chain(fields.skipped.into_iter().map(|skipped| (skipped.row, skipped.reason)))
         .collect();
     rows.sort();
     rows.into_iter()
         .map(|(row, text)| format!("{row}: {text}"))
-        .chain(fields.notes)
+        .chain(
+            fields
+                .notes
+                .at_least(Weight::Aside)
+                .into_iter()
+                .skip(table.notes().at_least(Weight::Aside).len()),
+        )
         .collect::<Vec<_>>()
         .join(" | ")
 }
@@ -61,7 +67,7 @@ fn an_option_is_not_taken_for_a_summary() {
     assert_eq!(answers("Mood;Age\nNone;1,5\nAverage;3\n", &age), "1: None 1.5 | 2: Average 3");
     assert_eq!(
         answers("Mood,Age\nNone,\n1,old\nTotal,3\n", &age),
-        r#"1: None _ | 2: "Age" is "old", not a number | 3: line 4 sums up the rows above"#
+        r#"1: None _ | 2: "Age" is "old", not a number | 3: line 4 sums up other rows | skipped line 4 as a summary of other rows"#
     );
 }
 

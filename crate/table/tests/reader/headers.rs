@@ -103,5 +103,5 @@ fn row_labels_from_r_and_pandas() {
 #[test]
 fn a_row_of_totals_is_no_contributor() {
     let file = "who,a\nAda,5\nBo,3\nTotal,8\n";
-    assert_eq!(read(file, &[]), "a | 1: 5 | 2: 3 | 3: line 4 sums up the rows above");
+    assert_eq!(read(file, &[]), "a | 1: 5 | 2: 3 | 3: line 4 sums up other rows");
 }

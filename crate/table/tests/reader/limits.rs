@@ -27,6 +27,17 @@ fn too_many_columns_and_too_long_a_cell() {
 }
 
 #[test]
+fn too_many_rows_and_cells() {
+    assert_refused("7\n".repeat(10_000_001), &[], &["10 million rows"]);
+    let rows = |count| Vec::from_iter((1..=count).map(|line| format!("XFD{line}=7"))).join(" ");
+    assert_refused(
+        workbook(&[("Data", &rows(100_000_000 / 16_384 + 1))]),
+        &[],
+        &["100 million cells"],
+    );
+}
+
+#[test]
 fn a_workbook_is_refused_by_its_stated_size() {
     let mut file = workbook(&[("Data", "A1=1")]);
     let entries: Vec<_> =
@@ -65,6 +76,6 @@ proptest! {
         seen.extend(read.skipped.iter().map(|skipped| skipped.row));
         seen.sort_unstable();
         prop_assert!(seen.iter().copied().eq(1..=seen.len()));
-        prop_assert!(read.rows.iter().all(|row| row.values.len() == read.columns.len()));
+        prop_assert!(read.rows.iter().all(|row| row.values().count() == read.columns.len()));
     }
 }

@@ -1,6 +1,6 @@
 //! Reading a column of text, and writing text safely.
 
-use tpdm_table::{Cell, Error, write_csv};
+use tpdm_table::{Cell, Error, Weight, write_csv};
 
 use crate::{assert_mentions, table};
 
@@ -47,7 +47,7 @@ fn no_entry_is_quietly_taken_for_the_header() {
     assert_eq!(table(file, &["--no-header"]).unwrap().texts(None).unwrap().len(), 3);
     assert_texts("id\n41\n42\n", None, &["41", "42"]);
     assert_mentions(
-        table("Ada\nbo@example.org\n", &[]).unwrap().notes().concat(),
+        table("Ada\nbo@example.org\n", &[]).unwrap().notes().at_least(Weight::Aside).concat(),
         &["line 1", "--no-header"],
     );
 }
@@ -64,7 +64,7 @@ fn tokens_line_up_with_their_numbers() {
     let table = table("token,age\n00ab,20\n,21\n1e30,22\nffee,23\n", &[]).unwrap();
     let expected = [(1, "00ab".into()), (3, "1e30".into()), (4, "ffee".into())];
     assert_eq!(table.texts(Some("token")).unwrap(), expected);
-    assert_eq!(table.numbers_named(&["age"]).unwrap().rows[2].number, 3);
+    assert_eq!(table.numbers(Some("age")).unwrap().rows[2].number, 3);
 }
 
 #[test]
@@ -81,4 +81,20 @@ fn written_text_reads_back_unchanged() {
     let csv = write_csv(std::iter::once(["name"]).chain(texts.map(|text| [text])));
     assert!(csv.starts_with('\u{FEFF}'));
     assert_texts(&csv, None, &texts);
+}
+
+#[test]
+fn each_person_once_and_odd_lines_named() {
+    let file = "email\nBo Na <Bo@example.org>\nbo@example.org\u{200B}\nmailto:cy@example.org\nad\u{AD}a@example.org (Ada)\n\
+                di @example.org\ned@example.org ef@example.org\nthe secretary\n";
+    let (names, notes) = table(file, &[]).unwrap().people(None).unwrap();
+    assert_eq!(names, ["bo@example.org", "cy@example.org", "ada@example.org", "the secretary"]);
+    let [repeated, broken, odd] = &notes.at_least(Weight::Assumed)[..] else { panic!("{notes:?}") };
+    assert_mentions(repeated, &["line 3", "repeats line 2"]);
+    assert_mentions(broken, &["not admitted", "line 6", "line 7"]);
+    assert_mentions(odd, &["line 8"]);
+    assert_mentions(
+        table("name\nAda\n\"Bo\nCy\"\n", &[]).unwrap().notes().at_least(Weight::Doubt).concat(),
+        &["quote on line 3"],
+    );
 }

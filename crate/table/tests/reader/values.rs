@@ -41,19 +41,7 @@ fn what_is_not_a_number_is_skipped_with_its_reason() {
     for cell in ["NA", "N/A", "n/a", "NaN", "#N/A", "#DIV/0!", "-"] {
         assert_eq!(value(cell), format!("\"x\" is \"{cell}\", a missing value"));
     }
-    for cell in [
-        "1.2.3",
-        "01.02.2024",
-        "2024-01-02",
-        "12 34",
-        "5%",
-        "inf",
-        "--1",
-        "2-",
-        "(3)",
-        "1e",
-        "TRUE",
-    ] {
+    for cell in ["1.2.3", "01.02.2024", "2024-01-02", "12 34", "inf", "--1", "2-", "(3)", "TRUE"] {
         assert_eq!(value(cell), format!("\"x\" is \"{cell}\", not a number"));
     }
 }
@@ -108,6 +96,6 @@ proptest! {
         let cell = format!("-{digits}e{exponent}");
         let read = numbers(format!("x\n{cell}\n"), &[]).unwrap();
         // Nine digits survive a float, whose shortest spelling is the canonical one.
-        prop_assert_eq!(&read.rows[0].values[0], &cell.parse::<f64>().unwrap().to_string());
+        prop_assert_eq!(read.rows[0].values().collect::<String>(), cell.parse::<f64>().unwrap().to_string());
     }
 }

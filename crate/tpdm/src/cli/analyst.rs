@@ -11,6 +11,7 @@ use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::sale::voucher;
 use tpdm_native::market_file::MarketFile;
 
+use super::bulk::Accounts;
 use super::contributing::{Contributing, Manner};
 use super::holder::list_rounds;
 use super::messages;
@@ -18,8 +19,7 @@ use crate::client::{Client, Memory, Order, find_round};
 use crate::files::{Draft, read_private};
 use crate::output::{self, Output, Regress};
 use crate::progress::Progress;
-use crate::simulate::dataset::positive;
-use crate::simulate::trimmed;
+use crate::simulate::dataset::{positive, typed};
 use crate::{Code, Result, bad_table};
 
 /// Enough to catch a cheat on 1% of the rows 99 times in 100.
@@ -56,14 +56,22 @@ pub enum Command {
         /// The round's title, or the start of its id
         round: String,
         /// One value per attribute
-        #[arg(long, group = "what", value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = trimmed)]
-        values: Option<Vec<Decimal>>,
+        #[arg(
+            long,
+            group = "what",
+            value_name = "V1,V2,…",
+            value_delimiter = ',',
+            allow_hyphen_values = true
+        )]
+        values: Option<Vec<String>>,
         /// One question's answer; repeat it for each. List options with `;`, and give nothing for a blank
         #[arg(long, group = "what", value_name = "NAME=ANSWER", allow_hyphen_values = true)]
         answer: Vec<String>,
-        /// Many people at once: a table with a `token` column, and a column for each attribute or question
+        /// Many people at once: a table with a column for each attribute or question, and a `token` column or --tokens
         #[arg(long, group = "what")]
         file: Option<PathBuf>,
+        #[command(flatten)]
+        accounts: Accounts,
         #[command(flatten)]
         manner: Manner,
         #[command(flatten)]
@@ -96,7 +104,7 @@ pub enum Command {
     /// Buy the matches for a profile, and audit them
     Query {
         /// The profile: one value per attribute
-        #[arg(long, required = true, value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = trimmed)]
+        #[arg(long, required = true, value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = typed)]
         query: Vec<Decimal>,
         /// A row matches when its Euclidean distance is below this
         #[arg(long, value_name = "δ", value_parser = positive, allow_hyphen_values = true)]
@@ -240,11 +248,6 @@ fn secret(file: Option<&Path>, prompt: &str, flag: &str) -> Result<String> {
     file.map_or_else(ask, |file| Ok(read_private(file)?.to_string()))
 }
 
-/// The code in an invitation's link, or else the text itself.
-fn invitation_code(given: &str) -> String {
-    given.rsplit_once("invitation=").map_or(given, |(_, code)| code).to_owned()
-}
-
 /// A new one is typed twice, since only the center's operator can reset it.
 fn password(file: Option<&Path>, is_new: bool) -> Result<String> {
     let password = secret(file, "Password: ", "--password-file")?;
@@ -286,7 +289,7 @@ impl Command {
                     });
                 let login = Login {
                     name,
-                    invitation: invitation.transpose()?.as_deref().map(invitation_code),
+                    invitation: invitation.transpose()?,
                     password: password(password_file.as_deref(), sign_up)?,
                 };
                 let session: Session = client
@@ -307,14 +310,16 @@ impl Command {
                 let (round, status) = named_round(client, &name, Phase::Sealed).await?;
                 Ok(output::describe_round(&round, &status))
             }
-            Self::Contribute { round, values, answer, file, manner, reading, .. } => {
+            Self::Contribute { round, values, answer, file, accounts, manner, reading, .. } => {
                 let (round, status) = named_round(client, &round, Phase::Open).await?;
                 let contributing =
                     Contributing { client, round: &round, phase: status.phase, manner };
                 match (file, values) {
-                    (Some(file), _) => contributing.table(&file, &reading).await,
-                    (_, Some(values)) => contributing.values(read_token(path)?, values).await,
-                    _ => contributing.answers(read_token(path)?, &answer).await,
+                    (Some(file), _) => contributing.table(&file, &reading, &accounts).await,
+                    (_, Some(values)) => {
+                        contributing.values(read_token(path)?, &values, reading.decimal).await
+                    }
+                    _ => contributing.answers(read_token(path)?, &answer, reading.decimal).await,
                 }
             }
             Self::Withdraw { round, .. } => {

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 use tpdm_core::api::{self, Blacklisted, ConsoleLink, Phase, RoundStatus, TraceOrder, Traced};
 use tpdm_core::market::Holder;
-use tpdm_native::plan::{Plan, moment_after};
+use tpdm_native::plan::{Plan, moment_after, require_least};
 use tpdm_native::support::now;
 use tpdm_server::pages::Pages;
 
@@ -14,6 +14,7 @@ use super::holder::{self, Folder};
 use super::members;
 use crate::client::{Closing, Operator, find_round};
 use crate::files::read_toml;
+use crate::home::FLOOR;
 use crate::output::{self, Expect, Output, describe_rounds};
 use crate::{Code, Result};
 
@@ -121,6 +122,12 @@ async fn open(
         problem: Option<String>,
         warnings: Vec<String>,
     }
+    // Otherwise the center names its floor itself.
+    let is_unasked = |least: &u32| operator.is_none() || *least < 2;
+    plan.least_contributors
+        .filter(is_unasked)
+        .map(|least| require_least(least, FLOOR))
+        .transpose()?;
     let offer = plan.offer(now())?;
     let (mut done, mut centers) = (
         Output::new(

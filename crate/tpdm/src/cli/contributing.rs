@@ -1,26 +1,42 @@
-//! `tpdm contribute`, for one account or for a table of them.
-
-use std::collections::{HashMap, HashSet};
-use std::path::Path;
+//! `tpdm contribute`, for one account.
 
 use serde_json::{Value, json};
 use tpdm_core::api::Phase;
 use tpdm_core::market::round::Round;
-use tpdm_core::primitives::decimal::Decimal;
-use tpdm_table::{Options, Table};
+use tpdm_core::market::survey::{Answer, Kind};
+use tpdm_table::{DecimalMark, Notes, Weight};
 
-use crate::answers::{self, Answers, Sheet, as_submitted};
+use super::doubts;
+use crate::answers::{self, Answers, as_submitted};
 use crate::client::{Client, Given};
-use crate::output::Output;
+use crate::output::{Output, warnings};
 use crate::progress::Progress;
-use crate::simulate::dataset::{Dataset, Skipped, describe_skipped, print_notes, rounded};
-use crate::{Code, Result, bad_table};
+use crate::simulate::dataset::rounded;
+use crate::{Code, Result};
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Manner {
     /// In a survey or a blind round: take the place of the earlier contribution, which counts until this one does
     #[arg(long)]
-    replace: bool,
+    pub replace: bool,
+    /// Show what would be signed, and sign nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Sign in spite of doubts about what was meant
+    #[arg(long)]
+    sign_anyway: bool,
+}
+
+impl Manner {
+    /// Refuses to go on while there is a doubt.
+    pub fn require_sure(self, notes: &Notes) -> Result<()> {
+        let doubts = notes.at_least(Weight::Doubt);
+        let message = format!(
+            "nothing was signed, since signing cannot be undone and there is doubt:\n- {}\nIf all is as you mean it, give --sign-anyway",
+            doubts.join("\n- ")
+        );
+        Code::InvalidArgument.unless(doubts.is_empty() || self.sign_anyway, &message)
+    }
 }
 
 pub struct Contributing<'a> {
@@ -31,34 +47,60 @@ pub struct Contributing<'a> {
 }
 
 impl Contributing<'_> {
-    pub async fn values(&self, token: String, values: Vec<Decimal>) -> Result<Output> {
-        let round = self.round;
-        let message =
-            "a survey takes its answers by name: give --answer NAME=ANSWER for each question";
-        Code::InvalidArgument.unless(round.offer().survey.is_none(), message)?;
-        let submitted = rounded(&round.offer().attributes, &values);
-        let shown = submitted.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
-        self.one((token, values), ("values", json!(submitted), shown)).await
+    /// Refuses an account that could not contribute. Otherwise, returns whether one of its contributions would stay as it is.
+    pub async fn has_signed(&self, token: &str) -> Result<bool> {
+        let account = self.client.account_patiently(token).await?;
+        Code::Revoked.unless(!account.revoked, "this account has been revoked")?;
+        let has_signed = account.contributions.iter().any(|one| one.round == self.round.id());
+        Code::RoundClosed.unless(
+            self.phase == Phase::Open || has_signed && !self.manner.replace,
+            "the round has closed",
+        )?;
+        Ok(has_signed && !self.manner.replace)
     }
 
-    pub async fn answers(&self, token: String, typed: &[String]) -> Result<Output> {
-        let questions = self.round.offer().questions();
-        let answers = typed
+    pub async fn values(
+        &self,
+        token: String,
+        typed: &[String],
+        mark: Option<DecimalMark>,
+    ) -> Result<Output> {
+        let (attributes, mut notes) = (&self.round.offer().attributes, Notes::default());
+        let message =
+            "a survey takes its answers by name: give --answer NAME=ANSWER for each question";
+        Code::InvalidArgument.unless(self.round.offer().survey.is_none(), message)?;
+        let read = |(at, text): (usize, &String)| match attributes.get(at) {
+            Some(scale) => doubts::typed(scale, text, mark, &mut notes),
+            None => crate::simulate::dataset::typed(text),
+        };
+        let values = typed.iter().enumerate().map(read).collect::<Result<Vec<_>>>()?;
+        let submitted = rounded(attributes, &values);
+        let shown = submitted.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+        self.one((token, values), ("values", json!(submitted), shown), &notes).await
+    }
+
+    pub async fn answers(
+        &self,
+        token: String,
+        typed: &[String],
+        mark: Option<DecimalMark>,
+    ) -> Result<Output> {
+        let (questions, mut notes) = (self.round.offer().questions(), Notes::default());
+        let mut answers = typed
             .iter()
             .map(|text| answers::typed(&questions, text))
             .collect::<Result<Answers>>()?;
-        let submitted = as_submitted(&questions, &answers);
-        let describe = |(name, answer): &(String, Value)| match answer {
-            Value::String(text) => format!("{name}: {text}"),
-            Value::Array(ticks) if ticks.is_empty() => format!("{name}: none of them"),
-            Value::Array(ticks) => format!(
-                "{name}: {}",
-                ticks.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(", ")
-            ),
-            _ => format!("{name}: blank"),
-        };
-        let shown = submitted.iter().map(describe).collect::<Vec<_>>().join("; ");
-        self.one((token, answers), ("answers", Value::from_iter(submitted), shown)).await
+        for (name, answer) in &mut answers {
+            let kind = questions
+                .iter()
+                .find(|question| question.name == *name)
+                .map(|question| &question.kind);
+            if let (Some(Kind::Number { scale, .. }), Answer::One(text)) = (kind, answer) {
+                *text = doubts::typed(scale, text, mark, &mut notes)?.to_string();
+            }
+        }
+        let (submitted, shown) = as_submitted(&questions, &answers);
+        self.one((token, answers), ("answers", submitted, shown), &notes).await
     }
 
     /// `submitted` is what the contribution holds, for programs under the `key`, and `shown` the same for people.
@@ -66,8 +108,18 @@ impl Contributing<'_> {
         &self,
         entry: (String, impl Given),
         (key, submitted, shown): (&str, Value, String),
+        notes: &Notes,
     ) -> Result<Output> {
         let Self { client, round, phase, manner } = *self;
+        entry.1.encode(round.terms())?;
+        manner.require_sure(notes)?;
+        if manner.dry_run {
+            Code::AlreadyContributed
+                .unless(!self.has_signed(&entry.0).await?, self.earlier_stays())?;
+            let text = format!("Nothing was signed. The contribution would hold {shown}.");
+            return Ok(Output::new(json!({ "dry_run": true, key: submitted }), text)
+                .warned(warnings(notes)));
+        }
         let receipt = client
             .contribute_as(round, &[entry], manner.replace, &Progress::shown())
             .await
@@ -90,77 +142,22 @@ impl Contributing<'_> {
             shown
         };
         let (row, title) = (listing.index + 1, &round.offer().title);
-        Ok(Output::new(
-            json,
-            format!(
-                "Receipt verified: you are row {row} of “{title}”{standing}.\nIt holds {holds}."
-            ),
-        ))
-    }
-
-    pub async fn table(&self, file: &Path, reading: &Options) -> Result<Output> {
-        let round = self.round;
-        if let Some(survey) = &round.offer().survey {
-            let Sheet { table, rows, skipped } =
-                Sheet::read(file, reading, &survey.questions, &["token"])?;
-            return self.rows(&table, rows, skipped).await;
-        }
-        let table = Table::open(file, reading).map_err(bad_table)?;
-        let names: Vec<_> =
-            round.offer().attributes.iter().map(|attribute| attribute.name.as_str()).collect();
-        let numbers = table.numbers_named(&names).map_err(bad_table)?;
-        print_notes(table.notes().iter().chain(&numbers.notes));
-        let Dataset { rows, skipped, .. } = Dataset::new(numbers, None);
-        self.rows(&table, rows, skipped).await
-    }
-
-    async fn rows(
-        &self,
-        table: &Table,
-        rows: Vec<(usize, impl Given)>,
-        mut skipped: Vec<Skipped>,
-    ) -> Result<Output> {
-        let mut tokens: HashMap<_, _> =
-            table.texts(Some("token")).map_err(bad_table)?.into_iter().collect();
-        let (mut numbers, mut entries, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        for (row, values) in rows {
-            match tokens.remove(&row) {
-                Some(token) if seen.insert(token.clone()) => {
-                    numbers.push(row);
-                    entries.push((token, values));
-                }
-                Some(_) => skipped
-                    .push(Skipped { row, reason: "an earlier row has the same token".into() }),
-                None => skipped.push(Skipped { row, reason: "it has no token".into() }),
-            }
-        }
-        let (mut receipts, mut exit_code) = (Vec::new(), 0);
-        for (row, receipt) in numbers.into_iter().zip(
-            self.client
-                .contribute_as(self.round, &entries, self.manner.replace, &Progress::shown())
-                .await,
-        ) {
-            match receipt {
-                Ok(receipt) => receipts.push(json!({
-                    "row": row, "sealed_row": receipt.listing.index + 1,
-                    "signed_earlier": receipt.signed_earlier, "receipt": hex::encode(receipt.bytes),
-                })),
-                Err(error) => {
-                    // A value out of range is a skipped row, as everywhere; anything else is a refusal.
-                    if error.code != Code::OutOfRange && exit_code != 1 {
-                        exit_code = super::exit_code(&error);
-                    }
-                    skipped.push(Skipped { row, reason: error.message });
-                }
-            }
-        }
-        skipped.sort_by_key(|skipped| skipped.row);
         let text = format!(
-            "{}{} contributions have verified receipts.",
-            describe_skipped(&skipped),
-            receipts.len()
+            "Receipt verified: you are row {row} of “{title}”{standing}.\nIt holds {holds}."
         );
-        let json = json!({ "verified": exit_code == 0, "contributors": receipts.len(), "receipts": receipts, "skipped": skipped });
-        Ok(Output { json, text, exit_code })
+        let warnings = if earlier {
+            vec![format!("What you gave now was not taken: {}.", self.earlier_stays())]
+        } else {
+            warnings(notes)
+        };
+        Ok(Output::new(json, text).warned(warnings))
+    }
+
+    pub fn earlier_stays(&self) -> &'static str {
+        if self.round.offer().allows_withdrawal() {
+            "this account has signed before, and only --replace changes that"
+        } else {
+            "this account has signed before, and this kind of round allows no change"
+        }
     }
 }

@@ -1,17 +1,19 @@
 //! The center's operator and its members: admitting, resetting, paying and dismissing them.
 
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tpdm_core::api::{Admitted, Dismissed, Membership, Named, Payout, Phase, Standing, Traced};
-use tpdm_table::{Cell, Table, write_csv};
+use tpdm_table::{
+    Cell, Expected, Holds, Notes, Options, Row, Selection, Table, Weight, person, write_csv,
+};
 
 use crate::client::{Operator, find_round};
 use crate::files::{require_new, write_private};
-use crate::output::{self, Output};
-use crate::simulate::dataset::print_notes;
+use crate::output::{self, Output, warnings};
 use crate::{Code, Error, Result, bad_table};
 
 const WHAT_STAYS: &str = "These stay: the board's entries and any results, which never had the name; its answers, \
@@ -57,8 +59,11 @@ pub enum Command {
         /// Everyone who is owed any
         #[arg(long, group = "whom")]
         all: bool,
+        /// What a list from `members` says is owed, and nothing that was earned since
+        #[arg(long, group = "whom")]
+        file: Option<PathBuf>,
         /// How many [default: all that are owed]
-        #[arg(long, value_name = "N", conflicts_with = "all")]
+        #[arg(long, value_name = "N", conflicts_with_all = ["all", "file"])]
         credits: Option<u64>,
     },
     /// End an account's password and tokens, and print a link by which its owner chooses a new password
@@ -144,6 +149,23 @@ async fn import(operator: &Operator, names: &[String], tokens: bool, out: &Path)
     Ok(Output::new(json!({ "admitted": new, "already_admitted": known }), text))
 }
 
+async fn warn_of_invitations(
+    operator: &Operator,
+    names: &[String],
+    notes: &mut Notes,
+) -> Result<()> {
+    let (names, mut invited) =
+        (HashSet::<&String>::from_iter(names), operator.members(None).await?);
+    invited.retain(|member| member.status == Standing::Invited && names.contains(&member.name));
+    if let Some(Membership { name, .. }) = invited.first() {
+        notes.add(Weight::Assumed, format!(
+            "unused invitations that tokens have made void: {}, such as that of {name}; `tpdm center reset NAME` makes a new link",
+            invited.len()
+        ));
+    }
+    Ok(())
+}
+
 async fn invite(operator: &Operator, names: &[String]) -> Result<Output> {
     let mut invited = Vec::new();
     let keep = |mut admitted| {
@@ -179,10 +201,10 @@ async fn list(operator: &Operator, round: Option<String>) -> Result<Output> {
         .into_iter()
         .chain(round.map(|_| "answered"))
         .chain(["earned", "paid", "owed"]);
-    let row = |Membership { name, status, answered, earned, paid }: &Membership| {
+    let row = |member @ Membership { name, status, answered, earned, paid }: &Membership| {
         let words = [name, json!(status).as_str().unwrap_or_default()].map(Cell::from);
-        let credits = [*earned, *paid, earned.saturating_sub(*paid)]
-            .map(|credits| Cell::Number(credits.to_string()));
+        let credits =
+            [*earned, *paid, owed(member)].map(|credits| Cell::Number(credits.to_string()));
         words
             .into_iter()
             .chain(answered.map(|has| if has { "yes" } else { "no" }.into()))
@@ -195,22 +217,55 @@ async fn list(operator: &Operator, round: Option<String>) -> Result<Output> {
     Ok(Output::new(json!({ "members": members }), text))
 }
 
-async fn pay(operator: &Operator, name: Option<String>, credits: Option<u64>) -> Result<Output> {
+/// Nobody is left to pay for a deleted account.
+fn owed(member: &Membership) -> u64 {
+    if member.status == Standing::Deleted { 0 } else { member.earned.saturating_sub(member.paid) }
+}
+
+/// Of one account, or of all that are owed anything.
+async fn owed_now(
+    operator: &Operator,
+    name: Option<String>,
+    credits: Option<u64>,
+) -> Result<Vec<Payout>> {
     let (mut members, name) =
         (operator.members(None).await?, name.map(|name| name.trim().to_lowercase()));
-    members.retain(|member| {
-        name.as_ref()
-            .map_or(member.earned > member.paid && member.status != Standing::Deleted, |name| {
-                member.name == *name
-            })
-    });
+    members.retain(|member| name.as_ref().map_or(owed(member) > 0, |name| member.name == *name));
     Code::NotFound.unless(name.is_none() || !members.is_empty(), "no account has that name")?;
-    let payout = |Membership { name, earned, paid, .. }| Payout {
-        name,
-        credits: credits.unwrap_or(earned.saturating_sub(paid)),
-        paid,
+    let payout = |member: Membership| Payout {
+        credits: credits.unwrap_or(owed(&member)),
+        paid: member.paid,
+        name: member.name,
     };
-    let payouts: Vec<_> = members.into_iter().map(payout).collect();
+    Ok(members.into_iter().map(payout).collect())
+}
+
+fn owed_in(file: &Path) -> Result<Vec<Payout>> {
+    let expected = Expected { questions: &[], others: &["name", "paid", "owed"] };
+    let table = Table::open_expecting(file, &Options::default(), expected).map_err(bad_table)?;
+    let mut names: HashMap<_, _> =
+        table.texts(Some("name")).map_err(bad_table)?.into_iter().collect();
+    let Selection { rows, skipped, .. } =
+        table.fields(&[("paid", Holds::Number), ("owed", Holds::Number)]).map_err(bad_table)?;
+    let unread = |row| {
+        Code::InvalidArgument.because(format!(
+            "row {row} of the list needs a name, and whole numbers for `paid` and `owed`"
+        ))
+    };
+    skipped.first().map_or(Ok(()), |skipped| Err(unread(skipped.row)))?;
+    let payout = |row: &Row| {
+        let numbers: Vec<u64> = row.values().map_while(|value| value.parse().ok()).collect();
+        match (names.remove(&row.number), &numbers[..]) {
+            (Some(name), &[paid, credits]) => {
+                Ok((credits > 0).then_some(Payout { name, credits, paid }))
+            }
+            _ => Err(unread(row.number)),
+        }
+    };
+    rows.iter().map(payout).filter_map(Result::transpose).collect()
+}
+
+async fn pay(operator: &Operator, payouts: Vec<Payout>) -> Result<Output> {
     for some in payouts.chunks(2000) {
         operator.post("payouts").json(&some).bytes().await?;
     }
@@ -232,22 +287,24 @@ async fn pay(operator: &Operator, name: Option<String>, credits: Option<u64>) ->
 impl Command {
     pub async fn run(self, operator: &Operator) -> Result<Output> {
         match self {
-            Self::Invite { names } => invite(operator, &names).await,
+            Self::Invite { names } => {
+                invite(operator, &Vec::from_iter(names.iter().map(|name| person(name)))).await
+            }
             Self::Import { roster, out, column, tokens, reading } => {
                 let table = Table::open(&roster, &reading).map_err(bad_table)?;
                 let hint =
                     |error| Code::InvalidArgument.because(format!("{error} (with --column)"));
-                let names: Vec<_> = table
-                    .texts(column.as_deref())
-                    .map_err(hint)?
-                    .into_iter()
-                    .map(|(_, name)| name)
-                    .collect();
-                print_notes(table.notes());
-                import(operator, &names, tokens, &out).await
+                let (names, mut notes) = table.people(column.as_deref()).map_err(hint)?;
+                if tokens {
+                    warn_of_invitations(operator, &names, &mut notes).await?;
+                }
+                Ok(import(operator, &names, tokens, &out).await?.warned(warnings(&notes)))
             }
             Self::Members { round } => list(operator, round).await,
-            Self::Payout { name, credits, .. } => pay(operator, name, credits).await,
+            Self::Payout { file: Some(file), .. } => pay(operator, owed_in(&file)?).await,
+            Self::Payout { name, credits, .. } => {
+                pay(operator, owed_now(operator, name, credits).await?).await
+            }
             Self::Reset { name } => {
                 let Admitted { name, secret, link } =
                     operator.post("resets").json(&json!({ "name": name })).parse().await?;

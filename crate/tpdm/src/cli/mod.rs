@@ -1,8 +1,10 @@
 //! The command line.
 
 mod analyst;
+mod bulk;
 mod center;
 mod contributing;
+mod doubts;
 mod holder;
 mod members;
 mod messages;
@@ -85,9 +87,30 @@ pub(crate) fn exit_code(error: &Error) -> u8 {
     if matches!(error.code, Code::VerificationFailed | Code::BoardRewritten) { 1 } else { 2 }
 }
 
+fn refusal(error: &Error) -> Output {
+    Output {
+        exit_code: exit_code(error),
+        json: json!({ "verified": false, "error": error }),
+        text: String::new(),
+    }
+}
+
 /// Runs the command in the process's arguments. `pages` are those built into the binary.
 pub fn run(pages: Pages) -> ExitCode {
-    let Cli { json, command } = Cli::parse();
+    let Cli { json, command } = Cli::try_parse().unwrap_or_else(|mistake| {
+        if mistake.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+            let text = mistake.to_string();
+            let cause =
+                text.trim_start_matches("error: ").split("\n\nUsage:").next().unwrap_or_default();
+            let cause = cause.split("\n\nFor more information").next().unwrap_or_default();
+            refusal(
+                &Code::InvalidArgument
+                    .because(cause.split_whitespace().collect::<Vec<_>>().join(" ")),
+            )
+            .print(true);
+        }
+        mistake.exit()
+    });
     let output = tokio::runtime::Runtime::new().map_err(Error::internal).and_then(|runtime| {
         let output = runtime.block_on(Box::pin(command.run(pages)));
         runtime.shutdown_background();
@@ -95,11 +118,7 @@ pub fn run(pages: Pages) -> ExitCode {
     });
     let output = output.unwrap_or_else(|error| {
         eprintln!("error: {}", plain(&error.message));
-        Output {
-            exit_code: exit_code(&error),
-            json: json!({ "verified": false, "error": error }),
-            text: String::new(),
-        }
+        refusal(&error)
     });
     output.print(json);
     output.exit_code.into()

@@ -71,7 +71,12 @@ impl Command {
                     &id[..12],
                     out.display()
                 );
-                Ok(Output::new(json!({ "round": id, "vouchers": count }), text))
+                let total = round.offer().budget.total;
+                let excess = (1..count).contains(&total).then(|| {
+                    format!("The round answers only {total} queries in all, so do not sell more.")
+                });
+                Ok(Output::new(json!({ "round": id, "vouchers": count }), text)
+                    .warned(Vec::from_iter(excess)))
             }
             Self::Redeemed { round } => {
                 let home = folder.open(Provider)?;

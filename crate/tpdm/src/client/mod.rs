@@ -4,6 +4,7 @@ mod host;
 mod memory;
 mod operator;
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use tpdm_core::api::{Account, Code, Phase, Result, RoundStatus, Withdrawal};
 use tpdm_core::audit::{Case, Report, Scope};
 use tpdm_core::client::{self as core, KnownRounds};
 use tpdm_core::contribution::submission::Submission;
+use tpdm_core::market::Digest;
 use tpdm_core::market::board::Checkpoint;
 use tpdm_core::market::entry::Listing;
 use tpdm_core::market::round::Round;
@@ -19,6 +21,7 @@ use tpdm_core::market::seal::SealedRound;
 use tpdm_core::market::survey::Answer;
 use tpdm_core::market::terms::{Terms, Values};
 use tpdm_core::market::{Holder, Market, QueryId, RoundId};
+use tpdm_core::primitives::Hash;
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_core::sale::consumer::Consumer;
 pub use tpdm_core::services::Order;
@@ -235,6 +238,32 @@ impl Client {
     /// An account, as the center describes it.
     pub async fn account(&self, token: &str) -> Result<Account> {
         self.center.get("/v1/account").bearer(token).parse().await
+    }
+
+    /// The same, for one of many: it waits while the center asks for fewer requests.
+    pub async fn account_patiently(&self, token: &str) -> Result<Account> {
+        loop {
+            match self.account(token).await {
+                Err(error) if error.code == Code::RateLimited => {
+                    tokio::time::sleep(std::time::Duration::from_millis(200)).await
+                }
+                account => return account,
+            }
+        }
+    }
+
+    /// The fingerprint of each row of a table that was signed here for a round, by its submission.
+    pub fn fingerprints(&self, round: RoundId) -> Result<HashMap<Digest, Hash>> {
+        let stored = self.memory.get(&format!("rows-{round}"))?.unwrap_or_default();
+        let pairs = stored.as_chunks::<32>().0.as_chunks::<2>().0;
+        Ok(pairs.iter().map(|[digest, print]| (Digest(*digest), *print)).collect())
+    }
+
+    /// Stores all of those.
+    pub fn keep_fingerprints(&self, round: RoundId, all: &HashMap<Digest, Hash>) -> Result<()> {
+        let bytes: Vec<_> =
+            all.iter().flat_map(|(digest, print)| [digest.0, *print]).flatten().collect();
+        self.memory.put(&format!("rows-{round}"), &bytes)
     }
 
     /// Withdraws an account's contribution, and has the provider confirm that.

@@ -1,6 +1,7 @@
 //! What commands print: one JSON object for programs, or a few plain lines for people.
 
 mod forecast;
+mod notes;
 mod regression;
 mod report;
 mod statistics;
@@ -12,6 +13,7 @@ use serde_json::{Value, json};
 use tpdm_core::api::RoundStatus;
 
 pub use self::forecast::Expect;
+pub use self::notes::{print_notes, warnings};
 pub use self::regression::Regress;
 pub use self::report::of_report;
 pub use self::terms::describe_round;
@@ -40,8 +42,12 @@ impl Output {
 
     /// Adds `warnings`, which are also the last that a person reads.
     pub fn warned(mut self, warnings: Vec<String>) -> Self {
-        warnings.iter().for_each(|warning| self.text += &format!("\nWarning: {warning}\n"));
-        self.headed(json!({ "warnings": warnings }), "")
+        for warning in &warnings {
+            self.text = format!("{}\n\nWarning: {warning}", self.text.trim_end());
+        }
+        let earlier = self.json["warnings"].as_array().into_iter().flatten().cloned();
+        let all: Vec<_> = earlier.chain(warnings.into_iter().map(Value::from)).collect();
+        self.headed(json!({ "warnings": all }), "")
     }
 
     pub fn print(&self, as_json: bool) {

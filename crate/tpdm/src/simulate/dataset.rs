@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use serde::Serialize;
 use tpdm_core::market::offer::{Attribute, Service};
+use tpdm_core::market::terms::{Terms, Values};
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_table::Table;
+use tpdm_table::{Notes, Row, Selection, Skipped, Table, Weight};
 
-use crate::output::plain;
+use crate::client::Given;
+use crate::output::{plain, print_notes, warnings};
 use crate::{Code, Error, Result, bad_table};
 
 /// `MIN..MAX`.
@@ -23,7 +24,7 @@ impl FromStr for Bounds {
         let (min, max) = text
             .split_once("..")
             .ok_or_else(|| Code::InvalidArgument.because("write it as MIN..MAX, such as 0..10"))?;
-        let bounds = Self(min.trim().parse()?, max.trim().parse()?);
+        let bounds = Self(typed(min)?, typed(max)?);
         Code::InvalidArgument.unless(bounds.0 <= bounds.1, "the minimum is above the maximum")?;
         Ok(bounds)
     }
@@ -39,8 +40,12 @@ impl Bounds {
     }
 }
 
+pub fn typed(text: &str) -> Result<Decimal> {
+    Ok(Decimal::from_typed(text)?)
+}
+
 pub fn positive(text: &str) -> Result<Decimal> {
-    let number: Decimal = text.parse()?;
+    let number = typed(text)?;
     Code::InvalidArgument.unless(number.is_positive(), "it must be above 0")?;
     Ok(number)
 }
@@ -63,83 +68,68 @@ pub struct Source {
     reading: tpdm_table::Options,
 }
 
-/// A row that takes no part.
-#[derive(Serialize)]
-pub struct Skipped {
-    pub row: usize,
-    pub reason: String,
-}
-
-impl From<tpdm_table::Skipped> for Skipped {
-    fn from(tpdm_table::Skipped { row, reason }: tpdm_table::Skipped) -> Self {
-        Self { row, reason }
-    }
-}
-
 /// Refuses a file that has too few rows left for any round.
-pub fn require_two(rows: usize, skipped: &[Skipped]) -> Result<()> {
-    let mut message = format!("a round needs at least 2 contributors, and the file has {rows}");
+pub fn require_two(Selection { rows, skipped, notes, .. }: &Selection) -> Result<()> {
+    let mut message =
+        format!("a round needs at least 2 contributors, and the file has {}", rows.len());
     if let Some(Skipped { row, reason }) = skipped.first() {
         message += &format!(" ({} skipped, such as row {row}: {reason})", skipped.len());
     }
-    Code::TooFewContributors.unless(rows >= 2, &message)
+    Code::TooFewContributors.unless(rows.len() >= 2, &explained(message, notes))
 }
 
-/// Numbers by row, exact and not yet rounded.
+/// A refusal, with what may have led to it.
+pub fn explained(message: String, notes: &Notes) -> String {
+    warnings(notes).iter().fold(message, |message, warning| format!("{message}\n{warning}"))
+}
+
+/// Each value of a row of numbers, exact and not yet rounded.
+pub fn decimals(row: &Row) -> Vec<Decimal> {
+    row.values().map(|value| value.parse().expect("the reader gives plain decimals")).collect()
+}
+
+/// A row of numbers that is rounded first, since its round's bounds were too.
+pub struct Rounded(pub Row);
+
+impl Given for Rounded {
+    fn encode(&self, terms: &Terms) -> tpdm_core::Result<Values> {
+        terms.encode(&rounded(&terms.offer().attributes, &decimals(&self.0)))
+    }
+}
+
+/// A table's numbers, and the flags about them.
 pub struct Dataset {
-    pub columns: Vec<String>,
-    /// Each row's number in the file, and its values.
-    pub rows: Vec<(usize, Vec<Decimal>)>,
-    pub skipped: Vec<Skipped>,
+    pub read: Selection,
     range: Option<Bounds>,
     step: Option<Decimal>,
 }
 
-pub fn print_notes<'a>(notes: impl IntoIterator<Item = &'a String>) {
-    notes.into_iter().for_each(|note| eprintln!("Note: {}", plain(note)));
-}
-
 impl Dataset {
-    pub fn read(source: &Source) -> Result<Self> {
-        let table = Table::open(&source.file, &source.reading).map_err(bad_table)?;
-        let numbers = table.numbers(source.columns.as_deref()).map_err(bad_table)?;
-        print_notes(table.notes().iter().chain(&numbers.notes));
-        Ok(Self { step: source.step.clone(), ..Self::new(numbers, source.range.clone()) })
-    }
-
-    pub fn new(numbers: tpdm_table::Numbers, range: Option<Bounds>) -> Self {
-        let columns = numbers.columns;
-        let mut skipped: Vec<_> = numbers.skipped.into_iter().map(Skipped::from).collect();
-        let mut rows = Vec::new();
-        for row in numbers.rows {
-            let values =
-                row.values.iter().map(|value| value.parse()).collect::<Result<Vec<Decimal>, _>>();
-            let within = |values: Vec<_>| {
-                range
-                    .as_ref()
-                    .and_then(|range| range.excess(&columns, &values))
-                    .map_or(Ok(values), Err)
-            };
-            match values.map_err(|error| error.to_string()).and_then(within) {
-                Ok(values) => rows.push((row.number, values)),
-                Err(reason) => skipped.push(Skipped { row: row.number, reason }),
-            }
+    pub fn read(Source { file, columns, range, step, reading }: &Source) -> Result<Self> {
+        let mut read = Table::open(file, reading)
+            .and_then(|table| table.numbers(columns.as_deref()))
+            .map_err(bad_table)?;
+        if let Some(range) = range {
+            let columns = read.columns.clone();
+            read.skip(|row| range.excess(&columns, &decimals(row)));
         }
-        skipped.sort_by_key(|skipped| skipped.row);
-        Self { columns, rows, skipped, range, step: None }
+        read.doubt_codes();
+        print_notes(&read.notes);
+        Ok(Self { read, range: range.clone(), step: step.clone() })
     }
 
     /// Takes a row out of the contributors, and returns its values.
     pub fn take_row(&mut self, number: usize) -> Result<Vec<Decimal>> {
-        if let Some(at) = self.rows.iter().position(|(row, _)| *row == number) {
-            return Ok(self.rows.remove(at).1);
+        let Selection { rows, skipped, .. } = &mut self.read;
+        if let Some(at) = rows.iter().position(|row| row.number == number) {
+            return Ok(decimals(&rows.remove(at)));
         }
         Err(Code::InvalidArgument.because(
-            match self.skipped.iter().find(|skipped| skipped.row == number) {
+            match skipped.iter().find(|skipped| skipped.row == number) {
                 Some(skipped) => format!("row {number} cannot be the query: {}", skipped.reason),
                 None => format!(
                     "there is no row {number}: rows are numbered from 1 to {}",
-                    self.rows.len() + self.skipped.len()
+                    rows.len() + skipped.len()
                 ),
             },
         ))
@@ -147,36 +137,44 @@ impl Dataset {
 
     /// Refuses a query that does not fit the columns or `--range`.
     pub fn check_query(&self, query: &[Decimal]) -> Result<()> {
-        let (given, expected) = (query.len(), self.columns.len());
+        let (given, expected) = (query.len(), self.read.columns.len());
         let message = format!(
             "--query has {given} values, but there are {expected} columns: {}",
-            self.columns.join(", ")
+            self.read.columns.join(", ")
         );
         Code::WrongValueCount.unless(given == expected, &message)?;
-        let excess = self.range.as_ref().and_then(|range| range.excess(&self.columns, query));
+        let excess = self.range.as_ref().and_then(|range| range.excess(&self.read.columns, query));
         excess
             .map_or(Ok(()), |excess| Err(Code::OutOfRange.because(format!("the query's {excess}"))))
     }
 
-    /// Attributes that hold every row, and the query if there is one, in a round of `most` contributors.
+    /// Attributes that hold every row, and any query with its threshold, in a round of `most` contributors.
     pub fn attributes(
-        &self,
+        &mut self,
         service: Service,
         most: u32,
-        query: Option<&[Decimal]>,
+        query: Option<(&[Decimal], &Decimal)>,
     ) -> Result<Vec<Attribute>> {
-        require_two(self.rows.len(), &self.skipped)?;
+        require_two(&self.read)?;
+        let mut spans: Vec<_> = decimals(&self.read.rows[0])
+            .into_iter()
+            .map(|first| (first.clone(), first, 0))
+            .collect();
+        for values in
+            self.read.rows.iter().map(decimals).chain(query.map(|(profile, _)| profile.to_vec()))
+        {
+            for (value, (min, max, places)) in values.into_iter().zip(&mut spans) {
+                *places = value.places().max(*places);
+                if value < *min {
+                    *min = value;
+                } else if value > *max {
+                    *max = value;
+                }
+            }
+        }
         let mut names = HashSet::new();
         let attribute = |(at, name): (usize, &String)| {
-            let column = self
-                .rows
-                .iter()
-                .map(|(_, values)| &values[at])
-                .chain(query.map(|query| &query[at]));
-            let first = &self.rows[0].1[at];
-            let (min, max, places) = column.fold((first, first, 0), |(min, max, places), value| {
-                (min.min(value), max.max(value), value.places().max(places))
-            });
+            let (min, max, places) = &spans[at];
             let Bounds(min, max) =
                 self.range.clone().unwrap_or_else(|| Bounds(min.clone(), max.clone()));
             let mut name: String =
@@ -189,10 +187,10 @@ impl Dataset {
                 unit: String::new(),
                 min,
                 max,
-                step: Decimal::power_of_ten(-(places as i32)),
+                step: Decimal::power_of_ten(-(*places as i32)),
             }
         };
-        let mut attributes: Vec<_> = self.columns.iter().enumerate().map(attribute).collect();
+        let mut attributes: Vec<_> = self.read.columns.iter().enumerate().map(attribute).collect();
         let sharing = service.sharing_a_step(attributes.len());
         for group in attributes.chunks_mut(sharing) {
             let finest =
@@ -201,13 +199,21 @@ impl Dataset {
                 self.step.clone().unwrap_or_else(|| service.step_that_fits(most, group, &finest));
             if self.step.is_none() && step != finest {
                 let what = if sharing > 1 {
-                    "The values are".into()
+                    "the values are".into()
                 } else {
                     format!("“{}” is", group[0].name)
                 };
-                print_notes([&format!(
-                    "{what} rounded to multiples of {step}, the finest step within a round's limit."
-                )]);
+                let note = format!(
+                    "{what} rounded to multiples of {step}, the finest step within a round's limit; a narrower --range allows a finer one"
+                );
+                eprintln!("Note: {}", plain(&note));
+                self.read.notes.add(Weight::Assumed, note);
+                if let Some((_, threshold)) = query.filter(|(_, threshold)| **threshold < step) {
+                    let message = format!(
+                        "the step would be above the threshold of {threshold}, so matches would mean nothing; to go on even so, give --step {step}"
+                    );
+                    return Err(Code::InvalidArgument.because(explained(message, &self.read.notes)));
+                }
             }
             for attribute in group {
                 (attribute.min, attribute.max) =
@@ -226,18 +232,4 @@ pub fn rounded(attributes: &[Attribute], values: &[Decimal]) -> Vec<Decimal> {
         .zip(values)
         .map(|(attribute, value)| value.rounded_to(&attribute.step))
         .collect()
-}
-
-/// A few lines about the rows that take no part.
-pub fn describe_skipped(skipped: &[Skipped]) -> String {
-    const MOST_SHOWN: usize = 5;
-    let lines = skipped
-        .iter()
-        .take(MOST_SHOWN)
-        .map(|Skipped { row, reason }| format!("Skipped row {row}: {reason}\n"));
-    let more = skipped
-        .len()
-        .checked_sub(MOST_SHOWN + 1)
-        .map(|more| format!("Skipped {} more (--json lists all)\n", more + 1));
-    lines.chain(more).collect()
 }

@@ -10,7 +10,7 @@ use tpdm_core::market::offer::{Attribute, Disclosure, Service};
 use tpdm_core::primitives::decimal::Decimal;
 use tpdm_native::plan::Plan;
 
-use self::dataset::{Dataset, Source, describe_skipped, positive, rounded};
+use self::dataset::{Dataset, Rounded, Source, positive, rounded, typed};
 use self::stage::Staging;
 use crate::Result;
 use crate::client::Order;
@@ -22,7 +22,7 @@ pub enum Simulate {
     #[command(group = clap::ArgGroup::new("profile").required(true))]
     Match {
         /// The profile: one value per column
-        #[arg(long, group = "profile", value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = trimmed)]
+        #[arg(long, group = "profile", value_name = "V1,V2,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = typed)]
         query: Option<Vec<Decimal>>,
         /// Take this row out of the contributors and use it as the profile
         #[arg(long, group = "profile", value_name = "N")]
@@ -50,10 +50,6 @@ pub enum Simulate {
     Survey(survey::Trial),
 }
 
-pub fn trimmed(text: &str) -> Result<Decimal> {
-    Ok(text.trim().parse()?)
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Scheme {
     /// The scheme that the servers run
@@ -78,24 +74,24 @@ pub struct Run {
 struct Script {
     plan: Plan,
     attributes: Vec<Attribute>,
-    /// Each contributor's row number and rounded values.
-    rows: Vec<(usize, Vec<Decimal>)>,
+    /// Each contributor's row number and values.
+    rows: Vec<(usize, Rounded)>,
     order: Order,
 }
 
 impl Script {
     fn new(
-        data: &Dataset,
+        data: &mut Dataset,
         service: Service,
         run: &Run,
         query: Option<(&[Decimal], &Decimal)>,
     ) -> Result<Self> {
-        let most = run.staging.most_contributors(data.rows.len());
-        let attributes = data.attributes(service, most, query.map(|(profile, _)| profile))?;
-        let plan =
-            run.staging.sized(Plan::new("Simulation", service, &attributes), data.rows.len())?;
-        let rows =
-            data.rows.iter().map(|(row, values)| (*row, rounded(&attributes, values))).collect();
+        let most = run.staging.most_contributors(data.read.rows.len());
+        let attributes = data.attributes(service, most, query)?;
+        let plan = run
+            .staging
+            .sized(Plan::new("Simulation", service, &attributes), data.read.rows.len())?;
+        let rows = data.read.rows.drain(..).map(|row| (row.number, Rounded(row))).collect();
         let order = query.map_or(Order::Fit, |(profile, threshold)| Order::Matches {
             profile: rounded(&attributes, profile),
             threshold: threshold.clone(),
@@ -123,7 +119,7 @@ impl Simulate {
                 )?;
                 data.check_query(&profile)?;
                 let mut script =
-                    Script::new(&data, Service::Matching, run, Some((&profile, threshold)))?;
+                    Script::new(&mut data, Service::Matching, run, Some((&profile, threshold)))?;
                 script.plan.disclosure = match disclose.as_str() {
                     "distances" => Disclosure::Distances,
                     "blind" if run.scheme == Scheme::Tpdm => Disclosure::Blind,
@@ -131,8 +127,10 @@ impl Simulate {
                 };
                 script
             }
-            Self::Fit { means_only: true, .. } => Script::new(&data, Service::Means, run, None)?,
-            _ => Script::new(&data, Service::Fitting, run, None)?,
+            Self::Fit { means_only: true, .. } => {
+                Script::new(&mut data, Service::Means, run, None)?
+            }
+            _ => Script::new(&mut data, Service::Fitting, run, None)?,
         };
         regress.check(&script.plan.offer(0)?)?;
         let output = match run.scheme {
@@ -147,7 +145,7 @@ impl Simulate {
             vec![a.name.clone(), a.min.to_string(), a.max.to_string(), a.step.to_string()]
         };
         columns.extend(script.attributes.iter().map(line));
-        let lines = format!("{}{}\n", output::table(&columns), describe_skipped(&data.skipped));
-        Ok(output?.headed(json!({ "columns": data.columns, "skipped": data.skipped }), &lines))
+        let lines = output::table(&columns) + if data.read.skipped.is_empty() { "\n" } else { "" };
+        Ok(output?.about_file(&data.read).headed(json!({ "columns": data.read.columns }), &lines))
     }
 }

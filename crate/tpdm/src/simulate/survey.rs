@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
 use tpdm_core::market::offer::Service;
 use tpdm_native::plan::Plan;
 
-use super::dataset::{describe_skipped, require_two};
+use super::dataset::require_two;
 use super::stage::Staging;
-use crate::answers::Sheet;
+use crate::answers::read_answers;
 use crate::client::Order;
 use crate::files::read_toml;
-use crate::output::{Expect, Output, Regress};
+use crate::output::{Expect, Output, Regress, print_notes};
 use crate::{Code, Result};
 
 #[derive(clap::Args)]
@@ -38,13 +37,13 @@ impl Trial {
         Code::InvalidTerms.unless(plan.service == Service::Survey, message)?;
         let smallest = self.staging.sized(plan.clone(), 2)?.offer(0)?;
         self.regress.check(&smallest)?;
-        let Sheet { rows, skipped, .. } =
-            Sheet::read(&self.file, &self.reading, &smallest.questions(), &[])?;
-        require_two(rows.len(), &skipped)?;
+        let (_, mut read) = read_answers(&self.file, &self.reading, &smallest.questions(), &[])?;
+        print_notes(&read.notes);
+        require_two(&read)?;
+        let rows: Vec<_> = read.rows.drain(..).map(|row| (row.number, row)).collect();
         let (plan, count) = (self.staging.sized(plan, rows.len())?, rows.len() as u32);
         let output = self.staging.play(&plan, rows, &Order::Fit, &self.regress).await?;
-        let heading = describe_skipped(&skipped) + if skipped.is_empty() { "" } else { "\n" };
         let (output, warnings) = self.expect.review(output, &plan.offer(0)?, count)?;
-        Ok(output.headed(json!({ "skipped": skipped }), &heading).warned(warnings))
+        Ok(output.warned(warnings).about_file(&read))
     }
 }

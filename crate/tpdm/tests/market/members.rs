@@ -5,6 +5,7 @@ use tpdm_core::api::{Admitted, Code, Dismissed, Payout, Result, Session, Standin
 use tpdm_core::market::Holder::{Center, Provider};
 use tpdm_core::market::entry::Cause;
 use tpdm_core::market::offer::Service::Matching;
+use tpdm_server::store::Location;
 
 use crate::backups::{tamper, tpdm};
 use crate::races::assert_one_wins;
@@ -106,6 +107,7 @@ async fn a_reset_keeps_the_account_and_ends_its_tokens() {
         let forgotten = scene
             .sign_in("/v1/sessions", json!({ "name": name, "password": "the first password" }));
         assert_eq!(code(forgotten.await), Code::WrongPassword);
+        assert_eq!(scene.admit("enrolments", name).await.secret, None);
         assert!(scene.sign_up(&stale, "a thief's password").await.is_err());
         let new = scene.sign_up(&reset, "the second password").await.unwrap();
         assert!(scene.sign_up(&reset, "a thief's password").await.is_err());
@@ -140,7 +142,19 @@ async fn credits_are_paid_once() {
         ])
     );
     let folder = scene.home(Center).folder;
-    for credits in [4 + 4 * 7, 0] {
+    let list = scene.folder.path().join("payouts.csv");
+    std::fs::write(
+        &list,
+        format!(
+            "name,status,earned,paid,owed\n{ADA},joined,7,3,2\n'=late@example.org,invited,0,0,0\n"
+        ),
+    )
+    .unwrap();
+    let as_listed =
+        async || tpdm(Center, &folder, &["payout", "--file", list.to_str().unwrap()]).await;
+    assert_eq!(as_listed().await.unwrap()["credits"], 2);
+    assert!(as_listed().await.unwrap_err().contains("nothing was recorded"));
+    for credits in [2 + 4 * 7, 0] {
         assert_eq!(tpdm(Center, &folder, &["payout", "--all"]).await.unwrap()["credits"], credits);
     }
     assert_eq!(scene.account(&ada).await.paid, 7);
@@ -164,11 +178,24 @@ async fn a_revocation_offers_a_withdrawal_and_can_be_undone() {
     assert_eq!(scene.account(&ada).await.withdrawals[0].cause, Cause::Operator);
     scene.about::<Value>("reinstatements", ADA, false).await.unwrap();
     assert_eq!(scene.contribute(&blind, &ada, &[2, 2]).await.unwrap().listing.index, 1);
+
+    // A restore revokes again whom the board says was revoked, but only since she was reinstated.
+    let mut db = scene.market.nodes[0].base.store.write().await.unwrap();
+    let id = db.account_named(ADA).await.unwrap().unwrap().id;
+    for (position, revoked) in [(0, false), (db.board_size().await.unwrap(), true)] {
+        db.revoke_as_posted(id, position).await.unwrap();
+        assert_eq!(db.account_named(ADA).await.unwrap().unwrap().revoked, revoked);
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_deleted_name_is_gone_and_does_not_contribute_twice() {
-    let scene = Scene::start().await;
+    let scene = Scene::with(|settings| {
+        if let Location::Sqlite { durable, .. } = &mut settings.database {
+            *durable = true;
+        }
+    })
+    .await;
     let (round, ada) = (scene.open(&plan(Matching)).await, scene.join(ADA).await);
     scene.contribute(&round, &ada, &[1, 1]).await.unwrap();
     scene.about::<Dismissed>("deletions", ADA, false).await.unwrap();

@@ -5,6 +5,7 @@ use tpdm::progress::Progress;
 use tpdm_core::api::{Code, Result};
 use tpdm_core::audit::Scope;
 use tpdm_core::market::Holder::{self, Center, Provider};
+use tpdm_core::market::entry::Event;
 use tpdm_core::market::offer::Service::{Fitting, Matching};
 use tpdm_core::market::round::Round;
 use tpdm_core::sale::request::Ask;
@@ -127,10 +128,32 @@ async fn a_spent_budget_costs_no_voucher() {
     let round = scene.sealed(&Plan { budget_per_consumer: Some(1), ..priced(blind_plan()) }).await;
     let (token, [first, second]) =
         (scene.token().await, [(); 2].map(|()| scene.voucher(Provider, &round)));
+    // This ticket is from before the budget was spent.
+    assert_eq!(
+        code(scene.pay(&round, &token, &near(&[5, 5], 4), "a slip").await),
+        Code::InvalidVoucher
+    );
     scene.pay(&round, &token, &near(&[5, 5], 3), &first).await.unwrap();
     assert_eq!(
         code(scene.pay(&round, &token, &near(&[5, 5], 4), &second).await),
         Code::BudgetSpent
     );
     scene.pay(&round, &scene.token().await, &near(&[5, 5], 4), &second).await.unwrap();
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_verdict_that_was_taken_on_trust_pays_for_nothing() {
+    let scene = Scene::start().await;
+    let round = scene.sealed(&priced(plan(Matching))).await;
+    let query =
+        scene.query(&round, &scene.consumer(&round, &scene.token().await).await.unwrap()).await;
+    scene.forge(&round, query.entry().event).await.unwrap();
+    let mut db = scene.market.nodes[1].base.store.write().await.unwrap();
+    db.settle_head(tpdm_core::primitives::merkle::Tree::default().head()).await.unwrap();
+    db.commit().await.unwrap();
+    scene
+        .forge(&round, Event::Verdict { query: query.id(), results: [0; 32], answer: [0; 32] })
+        .await
+        .unwrap();
+    assert_eq!(code(scene.post(&query).await), Code::VoucherRequired);
 }

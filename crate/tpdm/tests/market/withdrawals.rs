@@ -69,7 +69,7 @@ async fn a_withdrawn_submission_stays_out_and_its_owner_may_answer_anew() {
     }
     scene.contribute(&round, &scene.token().await, &[1, 1]).await.unwrap();
     // Four rows are listed, of which one counts.
-    assert_eq!(code(scene.operator.close(round.id()).await), Code::TooFewContributors);
+    assert_eq!(scene.close(&round).await.phase, Phase::Aborted);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -196,4 +196,14 @@ async fn a_restore_brings_no_withdrawn_row_back() {
         );
         assert_eq!(users.account(&tokens[0]).await.withdrawals.len(), 1);
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_center_that_hides_a_withdrawal_gives_no_receipt() {
+    let scene = Scene::start().await;
+    let (round, token) = (scene.open(&blind_plan()).await, scene.token().await);
+    scene.contribute(&round, &token, &[1, 1]).await.unwrap();
+    scene.client.withdraw(round.id(), &token).await.unwrap();
+    crate::backups::tamper(&scene.home(Center).folder, "DELETE FROM withdrawals").await;
+    assert_eq!(code(scene.contribute(&round, &token, &[1, 1]).await), Code::VerificationFailed);
 }

@@ -1,70 +1,13 @@
-//! What one cell says: a number in any common spelling, a missing value, or text.
+//! Digits, signs and separators.
 
-use crate::limits;
-use crate::options::DecimalMark;
+use crate::{MOST_DIGITS, Mark};
 
 /// Thousands separators that are never decimal marks.
 const SPACERS: [char; 7] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\u{2007}', '\'', '’'];
-const MINUS_SIGNS: [char; 6] = ['-', '−', '–', '‐', '‑', '－'];
-const MISSING: [&str; 14] =
-    ["", "NA", "N/A", "N.A.", "<NA>", "NaN", "null", "None", "\\N", "-", "–", "—", ".", "?"];
-
-/// The sort of thing that a cell holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Missing,
-    Text,
-    /// The same number under either decimal mark.
-    Plain,
-    /// A number under this decimal mark only.
-    Marked(DecimalMark),
-    /// Two different numbers, as `1.234` is.
-    Ambiguous,
-}
-
-impl Kind {
-    pub(crate) fn of(text: &str) -> Self {
-        let reads = |mark| Decimal::parse(text, mark).is_some();
-        if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Self::Plain;
-        }
-        match (reads(DecimalMark::Point), reads(DecimalMark::Comma)) {
-            (true, true) if text.contains(['.', ',']) => Self::Ambiguous,
-            (true, true) => Self::Plain,
-            (true, false) => Self::Marked(DecimalMark::Point),
-            (false, true) => Self::Marked(DecimalMark::Comma),
-            _ if is_spreadsheet_error(text) => Self::Missing,
-            _ if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) => Self::Missing,
-            _ => Self::Text,
-        }
-    }
-
-    pub(crate) fn is_number(self) -> bool {
-        !matches!(self, Self::Missing | Self::Text)
-    }
-}
-
-/// A number typed in full-width characters, as East Asian keyboards give them, in ASCII.
-pub(crate) fn narrowed(text: &str) -> Option<String> {
-    if text.is_ascii() || !text.contains(|c| matches!(c, '０'..='９')) {
-        return None;
-    }
-    let narrow = |c| match c {
-        '＋'..='９' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
-        _ => c,
-    };
-    Some(text.chars().map(narrow).collect::<String>()).filter(|text| Kind::of(text).is_number())
-}
-
-/// `#N/A`, `#DIV/0!`, `#NAME?` and their translations.
-pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
-    let is_shouted =
-        || text.ends_with(['!', '?']) && !text.contains(|c: char| c.is_lowercase() || c == ' ');
-    text.starts_with('#') && (["#N/A", "#NV", "#N/D"].contains(&text) || is_shouted())
-}
+pub(crate) const MINUS_SIGNS: [char; 6] = ['-', '−', '–', '‐', '‑', '－'];
 
 /// A number as it was written, split into its parts.
-pub(crate) struct Decimal<'a> {
+pub struct Written<'a> {
     negative: bool,
     /// May hold thousands separators.
     whole: &'a str,
@@ -72,11 +15,12 @@ pub(crate) struct Decimal<'a> {
     exponent: i16,
 }
 
-impl<'a> Decimal<'a> {
-    pub(crate) fn parse(text: &'a str, mark: DecimalMark) -> Option<Self> {
+impl<'a> Written<'a> {
+    /// Reads ASCII digits with any sign, thousands separators and exponent.
+    pub fn parse(text: &'a str, mark: Mark) -> Option<Self> {
         let (mark, thousands) = match mark {
-            DecimalMark::Point => ('.', ','),
-            DecimalMark::Comma => (',', '.'),
+            Mark::Point => ('.', ','),
+            Mark::Comma => (',', '.'),
         };
         let (negative, unsigned) =
             accounting_negative(text).map_or_else(|| split_sign(text), |amount| (true, amount));
@@ -93,7 +37,7 @@ impl<'a> Decimal<'a> {
     }
 
     /// The shortest exact spelling without an exponent, or `None` if that has too many digits.
-    pub(crate) fn canonical(&self) -> Option<String> {
+    pub fn canonical(&self) -> Option<String> {
         let written: String =
             self.whole.chars().filter(char::is_ascii_digit).chain(self.fraction.chars()).collect();
         let from_first = written.trim_start_matches('0');
@@ -106,7 +50,7 @@ impl<'a> Decimal<'a> {
         let whole_length = point.max(0).unsigned_abs();
         let leading_zeros = point.min(0).unsigned_abs();
         if whole_length.max(1).max(digits.len() + leading_zeros + usize::from(point <= 0))
-            > limits::DIGITS
+            > MOST_DIGITS
         {
             return None;
         }
@@ -152,12 +96,13 @@ fn is_grouped(whole: &str, thousands: char) -> bool {
     let Some(separator) = whole.chars().find(|c| *c == thousands || SPACERS.contains(c)) else {
         return false;
     };
-    let mut groups = whole.split(separator);
+    let is_separator = |c| c == separator || separator != thousands && SPACERS.contains(&c);
+    let mut groups = whole.split(is_separator);
     let (Some(first), Some(last)) = (groups.next(), groups.next_back()) else { return false };
     let in_groups_of = |size: usize| {
         (1..=size).contains(&first.len()) && groups.clone().all(|group| group.len() == size)
     };
-    whole.split(separator).all(all_digits)
+    whole.split(is_separator).all(all_digits)
         && !first.starts_with('0')
         && last.len() == 3
         && (in_groups_of(3) || separator == ',' && in_groups_of(2))
