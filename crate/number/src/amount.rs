@@ -37,7 +37,12 @@ pub struct Amount {
 impl Amount {
     /// `None` if it has no digit, or more around them than a sign and a unit. Only a currency may stand before.
     pub fn split(text: &str) -> Option<Self> {
-        let text = in_ascii(text);
+        // Prices are written `950,-` where they have no cents.
+        let whole = |text: String, end: &str| match text.strip_suffix(end) {
+            Some(price) => format!("{price}{}00", &end[..1]),
+            None => text,
+        };
+        let text = [",-", ".-", ",–", ".–"].into_iter().fold(in_ascii(text), whole);
         // Spreadsheets keep a cell as text by an apostrophe, or by a formula.
         let text = text.trim().trim_start_matches(['\'', '’']);
         let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);

@@ -11,6 +11,9 @@ const NO_ANSWERS: &str = "prefer not|i prefer not|id prefer not|rather not|i wou
     dont know|do not know|i dont know|not sure|unsure|unknown|no answer|no response|no opinion|no comment|not answered|\
     not applicable|does not apply|doesnt apply|missing|skipped|n/a|keine angabe|weiß nicht|ne sait pas|ne sais pas|\
     sans réponse|no sabe|no contesta|prefiero no";
+/// How the options of rating scales begin. Other words after a number may be its unit.
+const RATINGS: &str = "strongly somewhat slightly very extremely completely not neither neutral agree disagree satisfied \
+    dissatisfied likely unlikely important unimportant never rarely sometimes often always poor fair good excellent";
 const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec mär mrz mai okt dez";
 
 /// The sort of thing that a cell holds.
@@ -118,7 +121,7 @@ impl Dress {
     }
 }
 
-/// The code and the words of `4 - Agree`, `4) Agree`, `4 (Agree)`, `(4) Agree` or `Agree (4)`.
+/// The code and the words of `4 - Agree`, `4) Agree`, `4 (Agree)`, `(4) Agree`, `Agree (4)`, `4 Agree` or `Agree - 4`.
 fn labelled(text: &str) -> Option<(&str, &str)> {
     let text = text.trim_start_matches('\'');
     let leading = || {
@@ -135,6 +138,16 @@ fn labelled(text: &str) -> Option<(&str, &str)> {
         let (label, code) = text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
         Some((code, label))
     };
+    let is_rating = |(_, label): &(&str, &str)| {
+        let first_word = label.split([' ', ',']).next().unwrap_or_default();
+        RATINGS.split_whitespace().any(|word| word.eq_ignore_ascii_case(first_word))
+            || is_no_answer(label)
+    };
+    let unmarked = || {
+        let last = [" - ", " – ", "=", ":"].iter().find_map(|mark| text.rsplit_once(mark));
+        let ways = [text.split_once(' '), last.map(|(label, code)| (code.trim(), label))];
+        ways.into_iter().flatten().filter(is_rating)
+    };
     let is_option = |(code, label): &(&str, &str)| {
         let first_word =
             label.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default().to_lowercase();
@@ -149,5 +162,8 @@ fn labelled(text: &str) -> Option<(&str, &str)> {
             && !is_list
             && !label.ends_with('?')
     };
-    leading().filter(is_option).or_else(|| trailing().filter(is_option))
+    leading()
+        .filter(is_option)
+        .or_else(|| trailing().filter(is_option))
+        .or_else(|| unmarked().find(is_option))
 }

@@ -33,6 +33,8 @@ pub(crate) struct Census<'a> {
     pub dressed: usize,
     pub text: Option<Example<'a>>,
     pub label: Option<Example<'a>>,
+    /// The least and the greatest code of options such as `4 - Agree`.
+    pub scale: Option<(f64, f64)>,
     /// The first two that differ.
     pub units: Vec<(Dress, Example<'a>)>,
     pub marks: Marks<'a>,
@@ -70,6 +72,9 @@ impl<'a> Census<'a> {
             self.dressed_marks.add(kind, cell, &figure);
             if dress == Dress::Label {
                 self.label.get_or_insert(cell);
+                let code = row.rough(column, Mark::Point).unwrap_or_default();
+                let (min, max) = self.scale.unwrap_or((code, code));
+                self.scale = Some((min.min(code), max.max(code)));
             } else if dress.unit().is_some()
                 && self.units.len() < 2
                 && self.units.iter().all(|(known, _)| *known != dress)
@@ -96,6 +101,10 @@ impl<'a> Census<'a> {
         let mut sizes = self.sizes.clone();
         sizes.sort_by(f32::total_cmp);
         sizes.get(sizes.len() / 2).map(|size| f64::from(*size))
+    }
+
+    pub(crate) fn has_size(&self, size: u16) -> bool {
+        self.sizes.contains(&size.into())
     }
 
     /// The unit that its cells can be read without, as one of them has it.

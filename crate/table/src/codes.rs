@@ -76,6 +76,8 @@ impl<'a> Spread<'a> {
                 }
                 ..0.0 if min >= 0.0 && code.number <= -10.0 => true,
                 -10.0..10.0 => gap >= 2.0 && gap >= 0.75 * (max - min) && min < max,
+                // Among salaries, 9999 is near enough by their spread, and yet far below the least.
+                999.0.. if min > 2.0 * code.number => true,
                 _ => gap > 1.0 && gap * if code.times > 1 { 4.0 } else { 2.0 } >= max - min,
             }
         };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tpdm_number::Mark;
 
-use crate::cell::{Dress, Kind};
+use crate::cell::Kind;
 use crate::census::Census;
 use crate::columns::{Names, fold};
 use crate::error::{Error, quoted};
@@ -214,10 +214,8 @@ impl Table {
         }
         let field = |row: Record, at: usize| {
             let (column, reading) = &readings[at];
-            let is_declined =
-                || row.dress(*column).is_some_and(|(_, dress)| dress == Dress::NoAnswer);
             match reading {
-                Some(_) if row.kind(*column) == Kind::Missing || is_declined() => {
+                Some(reading) if row.kind(*column) == Kind::Missing || reading.is_declined(row) => {
                     Ok(Field::Missing)
                 }
                 Some(reading) => reading.value(row).map(Field::One),

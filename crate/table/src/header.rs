@@ -4,17 +4,25 @@
 
 use std::collections::HashSet;
 
+use tpdm_number::Mark;
+
 use crate::cell::{Dress, Kind, is_no_answer};
+use crate::columns::fold;
 use crate::error::{Error, refuse};
 use crate::grid::{Grid, Record, commonest};
 use crate::options::Delimiter;
 use crate::roster::{is_address, is_roster_label};
+use crate::summaries::is_called_summary;
 
 /// How far down a header is looked for.
 pub(crate) const TOP_ROWS: usize = 100;
 const SAMPLE_ROWS: usize = 1000;
 /// With more rows of numbers than this above it, a row of words is no header.
 const MOST_NUMERIC_TITLES: usize = 5;
+
+/// What a first cell may call a row of numbers that describes the columns.
+const SUBHEADINGS: &str = "year|jahr|année|wave|week|month|unit|units|weight|weights|code|codes|item|question|scale|dose|\
+    points|max points|max score|out of|points possible";
 
 /// What the rows of data look like.
 pub(crate) struct Shape<'a> {
@@ -131,7 +139,18 @@ impl<'a> Shape<'a> {
         let has_no_years = |&column: &usize| {
             is_year(row.cell(column)) && below().all(|other| !is_year(other.cell(column)))
         };
-        let are_years = numbers.iter().all(has_no_years) && (numbers.len() > 1 || is_unlabelled);
+        let label = fold(row.cell(0).trim_end_matches([':', '.']));
+        let is_called_so = SUBHEADINGS.split('|').any(|known| known == label);
+        let are_years = numbers.iter().all(has_no_years)
+            && (numbers.len() > 1 || is_unlabelled || is_called_so);
+        let towers = |&column: &usize| {
+            let size = |row: &Record| row.rough(column, Mark::Point).map_or(0.0, f64::abs);
+            below().all(|other| size(&row) > 1.5 * size(other))
+        };
+        let is_out_of_scale = !is_called_summary(row)
+            && numbers.len() > 1
+            && below().count() > 5
+            && numbers.iter().all(towers);
         let counts_up = |row: &Record| {
             numbers.windows(2).all(|pair| {
                 Some(row.cell(pair[1]))
@@ -150,10 +169,19 @@ impl<'a> Shape<'a> {
         // A person may well leave a first column of numbers blank.
         let lacks_label =
             is_unlabelled && (is_merged || are_years || self.numeric.first() == Some(&false));
-        [are_years, are_years && numbers.len() > 2, is_merged, lacks_label, is_numbering]
-            .into_iter()
-            .filter(|sign| *sign)
-            .count()
+        [
+            are_years,
+            are_years && numbers.len() > 2,
+            is_merged,
+            lacks_label,
+            is_numbering,
+            is_called_so,
+        ]
+        .into_iter()
+        .filter(|sign| *sign)
+        .count()
+        // The largest may come first because the rows are sorted, so this only raises a doubt.
+        .max(is_out_of_scale.into())
     }
 
     /// A lone cell above several columns, a `key:` and its value, or a sentence split at spaces.

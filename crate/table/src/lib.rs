@@ -40,6 +40,7 @@ mod sniff;
 mod split;
 mod summaries;
 mod table;
+mod tallies;
 mod texts;
 mod workbook;
 mod write;

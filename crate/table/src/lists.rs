@@ -21,8 +21,8 @@ pub(crate) struct Lists<'a> {
     is_unordered: bool,
     /// Some pair does not end in `,5`.
     is_beyond_halves: bool,
-    /// A cell such as `1,2,4` is a list and no number.
-    has_plain_list: bool,
+    /// A cell such as `1,2,4` or `1;3` is a list and no number.
+    pub plain: Option<Example<'a>>,
     /// A cell such as `2,0` or `-1` is a number and no list.
     has_measure: bool,
 }
@@ -45,9 +45,8 @@ impl<'a> Lists<'a> {
             code <= MOST_OPTIONS || code.to_string().starts_with(['7', '8', '9']) && code % 10 > 5
         };
         match (kind, codes(cell.text).as_deref()) {
-            (Kind::Text, found) => {
-                self.has_plain_list |= found.is_some_and(|codes| codes.len() > 1)
-            }
+            (Kind::Text, Some([_, _, ..])) => _ = self.plain.get_or_insert(cell),
+            (Kind::Text, _) => {}
             (Kind::Plain, Some([_, _, ..])) => _ = self.spaced.get_or_insert(cell),
             (Kind::Marked(Mark::Comma) | Kind::Ambiguous, Some(&[first, second]))
                 if first != second && is_option(first) && is_option(second) =>
@@ -69,15 +68,27 @@ pub(crate) fn listing<'a>(
     delimiter: Option<Delimiter>,
 ) -> Option<(Example<'a>, bool)> {
     let lists = &own.lists;
-    if lists.has_measure || own.usual_size().is_none_or(|usual| usual > MOST_OPTIONS.into()) {
-        return None;
+    let usual = own.usual_size().filter(|_| !lists.has_measure)?;
+    if usual > MOST_OPTIONS.into() {
+        // Options may be numbered from 101, and then `101 103` is far from the rest or made of them.
+        let is_of_options = |cell: &Example| {
+            codes(cell.text).is_some_and(|codes| {
+                usual < 1000.0 && codes[0] >= 100 || codes.iter().all(|code| own.has_size(*code))
+            })
+        };
+        return lists.spaced.filter(is_of_options).map(|cell| (cell, false));
     }
+    let numeric = || all.iter().filter(|other| other.is_numeric());
     let is_sure = lists.spaced.is_some()
-        || lists.has_plain_list
-        || all.iter().any(|other| other.is_numeric() && other.marks.point.is_some());
-    let are_all_ascending = !lists.is_unordered && lists.is_beyond_halves && lists.pairs > 1;
-    let is_likely = is_sure
-        || are_all_ascending
-        || delimiter == Some(Delimiter::Comma) && lists.is_beyond_halves;
-    lists.spaced.or(lists.pair).filter(|_| is_likely).map(|cell| (cell, is_sure))
+        || lists.plain.is_some()
+        || numeric().any(|other| other.marks.point.is_some());
+    let has_decimal_commas =
+        numeric().any(|other| other.lists.has_measure && other.marks.comma.is_some());
+    let is_likely = match delimiter {
+        Some(Delimiter::Comma) => {
+            lists.is_beyond_halves || !lists.is_unordered && !has_decimal_commas
+        }
+        _ => lists.is_beyond_halves && !lists.is_unordered && lists.pairs > 1,
+    };
+    lists.spaced.or(lists.pair).filter(|_| is_sure || is_likely).map(|cell| (cell, is_sure))
 }

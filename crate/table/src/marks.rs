@@ -16,7 +16,7 @@ const HALF_WAY: f64 = 31.6;
 #[derive(Clone, Default)]
 pub(crate) struct Marks<'a> {
     pub point: Option<Example<'a>>,
-    comma: Option<Example<'a>>,
+    pub comma: Option<Example<'a>>,
     /// One that is two numbers, with its figure. One with a comma goes first.
     unsure: Option<(Example<'a>, String)>,
     /// Whether any such ends in a digit but 0, as few round thousands do.

@@ -7,6 +7,8 @@ use crate::notes::Notes;
 use crate::notes::Weight::*;
 use crate::options::Delimiter;
 
+const DITTO: &str = "\"";
+
 /// The lines on which a quote opens that spans what look like rows.
 #[derive(Default)]
 pub(crate) struct Strays {
@@ -19,6 +21,12 @@ fn cells(line: &str, delimiter: Delimiter) -> Vec<&str> {
     let kept = all.filter(|cell| delimiter != Delimiter::Space || !cell.is_empty());
     kept.map(|cell| cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell))
         .collect()
+}
+
+/// Whether a space follows each delimiter, as it does a comma in a sentence.
+fn is_prose(line: &str, delimiter: Delimiter) -> bool {
+    let mut later = line.split(char::from(delimiter.byte())).skip(1).peekable();
+    later.peek().is_some() && later.all(|cell| cell.starts_with(' '))
 }
 
 impl Strays {
@@ -34,29 +42,68 @@ impl Strays {
             (written.replace("\r\n", "\n"), grid.delimiter.unwrap_or(Delimiter::None));
         let lines =
             (line..).zip(written.split(['\n', '\r'])).filter(|(_, text)| !text.trim().is_empty());
-        let rows: Vec<_> = lines.map(|(line, text)| (line, cells(text, delimiter))).collect();
-        let Some(((_, first), later)) = rows.split_first() else { return Ok(false) };
+        let is_padded = lines.clone().all(|(_, text)| is_prose(text, delimiter));
+        let rows: Vec<_> = lines
+            .map(|(line, text)| {
+                (line, cells(text, delimiter), !is_padded && is_prose(text, delimiter))
+            })
+            .collect();
+        let Some(((_, first, _), later)) = rows.split_first() else { return Ok(false) };
         let above = grid.records().next_back();
-        let is_as_wide =
-            |row: &[&str]| row.len() == above.map_or(grid.open_width(), |above| above.width());
+        let width = above.map_or(grid.open_width(), |above| above.width());
         let is_number = |cell: &str| Kind::of(cell).is_number();
         let is_numeric = |column| {
             first.get(column).is_some_and(|cell: &&str| is_number(cell))
                 || above.is_some_and(|row| row.kind(column).is_number())
         };
-        let is_row = |row: &[&str]| {
-            is_as_wide(row)
-                && row
-                    .iter()
-                    .enumerate()
-                    .any(|(column, cell)| is_numeric(column) && is_number(cell))
+        let later: Vec<_> = later
+            .iter()
+            .map(|(_, row, is_prose)| (row.len() == width && !is_prose).then_some(row))
+            .collect();
+        let in_numeric_columns = |kind: fn(Kind) -> bool| {
+            let cells = later.iter().flatten().flat_map(|row| row.iter().enumerate());
+            cells
+                .filter(|(column, cell)| {
+                    is_numeric(*column) && **cell != DITTO && kind(Kind::of(cell))
+                })
+                .count()
         };
-        let (all_as_wide, any_is_row) =
-            (rows.iter().all(|(_, row)| is_as_wide(row)), later.iter().any(|(_, row)| is_row(row)));
-        if !(all_as_wide && any_is_row) {
-            self.left.extend((all_as_wide && above.is_some() || any_is_row).then_some(line));
+        let (numbers, texts) =
+            (in_numeric_columns(Kind::is_number), in_numeric_columns(|kind| kind == Kind::Text));
+        let all_as_wide = first.len() == width && later.iter().all(Option::is_some);
+        // Nobody types a tab into a comment, but a line such as `2,price` may be part of one.
+        let is_plain = first.contains(&DITTO)
+            || delimiter == Delimiter::Tab
+            || numbers >= 2 * later.len() && numbers > texts;
+        if !(all_as_wide && numbers > 0 && is_plain) {
+            self.left.extend((all_as_wide && above.is_some() || numbers > 0).then_some(line));
             return Ok(false);
         }
+        self.put(grid, line, rows.into_iter().map(|(line, row, _)| (line, row)))
+    }
+
+    /// The same for one line whose quote is never closed, if that is a ditto mark.
+    pub(crate) fn take_ditto(
+        &mut self,
+        grid: &mut Grid,
+        written: &str,
+        line: usize,
+    ) -> Result<bool, Error> {
+        let row = cells(written, grid.delimiter.unwrap_or(Delimiter::None));
+        let is_as_wide = grid.records().next_back().is_some_and(|above| above.width() == row.len());
+        if is_as_wide && row.contains(&DITTO) {
+            self.put(grid, line, [(line, row)])
+        } else {
+            Ok(false)
+        }
+    }
+
+    fn put<'a>(
+        &mut self,
+        grid: &mut Grid,
+        line: usize,
+        rows: impl IntoIterator<Item = (usize, Vec<&'a str>)>,
+    ) -> Result<bool, Error> {
         self.taken_apart.push(line);
         grid.drop_open_row();
         for (line, row) in rows {

@@ -17,6 +17,7 @@ pub(crate) struct Reading {
     mark: Mark,
     /// What may be taken off its numbers.
     pub unit: Option<Dress>,
+    scale: Option<(f64, f64)>,
 }
 
 impl Table {
@@ -40,17 +41,36 @@ impl Table {
                 "in {name}, {cell} was read as one number, and may be a list of choices; leave the column out with --columns, or give --decimal if these are numbers"
             ));
         }
+        if let Some(cell) = own.lists.plain {
+            notes.add(Assumed, format!(
+                "in {name}, {cell} is a list of choices, and rows with one are skipped; to do without the column give --columns"
+            ));
+        }
         for cell in own.label.iter().chain(own.unit().map(|(_, cell)| cell)) {
             notes.add(
                 Assumed,
                 format!("in {name}, cells such as {cell} were read as their number alone"),
             );
         }
-        Ok(Reading { column, mark, unit: own.unit().map(|(unit, _)| unit.clone()) })
+        Ok(Reading {
+            column,
+            mark,
+            scale: own.scale,
+            unit: own.unit().map(|(unit, _)| unit.clone()),
+        })
     }
 }
 
 impl Reading {
+    /// Whether the cell is such as `9 - Don't know`. In the middle of its scale, `3 - Not sure` is an answer.
+    pub(crate) fn is_declined(&self, row: Record) -> bool {
+        let is_on_scale = || {
+            let code = row.rough(self.column, Mark::Point);
+            self.scale.zip(code).is_some_and(|((min, max), code)| min < code && code < max)
+        };
+        row.dress(self.column).is_some_and(|(_, dress)| dress == Dress::NoAnswer) && !is_on_scale()
+    }
+
     /// A row's number in this column, or else what the cell is.
     pub(crate) fn value(&self, row: Record) -> Result<String, String> {
         let (text, kind) = (row.cell(self.column), row.kind(self.column));
@@ -68,7 +88,9 @@ impl Reading {
             _ if text.is_empty() => return Err("blank".into()),
             Kind::Missing => Err("a missing value".into()),
             Kind::Text => match Dress::of(text) {
-                Some((_, Dress::NoAnswer)) => Err("a missing value".into()),
+                Some((_, Dress::NoAnswer)) if self.is_declined(row) => {
+                    Err("a missing value".into())
+                }
                 Some((figure, dress))
                     if dress.unit().is_none() || Some(&dress) == self.unit.as_ref() =>
                 {

@@ -1,5 +1,7 @@
 //! What is read from a table's chosen columns.
 
+use std::cmp::{Ordering, max_by, min_by};
+
 use crate::fields::Field;
 use crate::grid::Record;
 use crate::notes::Notes;
@@ -63,7 +65,31 @@ impl Row {
     }
 }
 
+/// The order of two numbers in their shortest spelling, which is far quicker than reading them.
+fn compare(a: &str, b: &str) -> Ordering {
+    let whole_digits = |text: &str| text.find('.').unwrap_or(text.len());
+    match (a.strip_prefix('-'), b.strip_prefix('-')) {
+        (None, None) => (whole_digits(a), a).cmp(&(whole_digits(b), b)),
+        (Some(a), Some(b)) => compare(b, a),
+        (a, b) => b.is_some().cmp(&a.is_some()),
+    }
+}
+
 impl Selection {
+    /// For each column of numbers: the least, the greatest, and the most digits behind a point.
+    pub fn spans(&self) -> Vec<(&str, &str, usize)> {
+        let first = self.rows.first().into_iter().flat_map(Row::values);
+        let mut spans: Vec<_> = first.map(|value| (value, value, 0)).collect();
+        for row in &self.rows {
+            for (value, (min, max, places)) in row.values().zip(&mut spans) {
+                *min = min_by(*min, value, |a, b| compare(a, b));
+                *max = max_by(*max, value, |a, b| compare(a, b));
+                *places = value.find('.').map_or(0, |at| value.len() - at - 1).max(*places);
+            }
+        }
+        spans
+    }
+
     /// Skips the rows for which there is a reason to.
     pub fn skip(&mut self, mut reason: impl FnMut(&Row) -> Option<String>) {
         self.rows.retain(|row| {

@@ -67,6 +67,7 @@ fn detect(
     };
     // Spaces occur in any text, so they must yield numbers, and do clearly better than a mark.
     let spaced = fit(Delimiter::Space).filter(|spaced| match &marked {
+        Some(marked) if marked.even_rows == 100 && spaced.even_rows < 100 => false,
         Some(marked) => {
             spaced.digits_read == 100
                 && (marked.digits_read < 100 || marked.even_rows < spaced.even_rows)

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use crate::error::{Error, refuse};
+use crate::error::Error;
 use crate::grid::Grid;
 use crate::limits;
 use crate::options::Delimiter;
@@ -41,7 +41,7 @@ pub(crate) fn split(
     let text = text.as_bytes();
     let mut fields = Fields::new(delimiter);
     let (mut at, mut strays) = (0, Strays::default());
-    while at < text.len() && grid.len() < most {
+    'rows: while at < text.len() && grid.len() < most {
         let mut rest = &text[at..];
         // A quote in a comment must not swallow the lines below.
         let is_comment = rest.starts_with(b"# ");
@@ -50,18 +50,19 @@ pub(crate) fn split(
         }
         let available = rest.len();
         for column in 0.. {
-            let Some(field) = fields.next(&mut rest) else {
-                refuse!(
-                    "line {line} has a cell over the limit of {}; is a quote left open?",
-                    limits::CELL_BYTES.1
-                );
+            let field = match fields.next(&mut rest) {
+                Some(field) if !field.left_open || is_comment => field,
+                unclosed => {
+                    let written = text[at..].split(is_line_end).next().unwrap_or_default();
+                    if !strays.take_ditto(grid, &String::from_utf8_lossy(written), line)? {
+                        return Err(open_quote(grid, line, unclosed.is_none()));
+                    }
+                    at += written.len();
+                    at += if text[at..].starts_with(b"\r\n") { 2 } else { 1 };
+                    line += 1;
+                    continue 'rows;
+                }
             };
-            if field.left_open && !is_comment {
-                refuse!(
-                    "line {line} opens a quote that is not closed, so its row has no clear end; \
-                     close the quote, or if the line is a title give --skip-lines {line}"
-                );
-            }
             grid.put(column, &field.text, false)?;
             if field.ends_row {
                 break;
@@ -80,6 +81,25 @@ pub(crate) fn split(
         at = end;
     }
     Ok(strays)
+}
+
+fn open_quote(grid: &Grid, line: usize, is_over_limit: bool) -> Error {
+    if is_over_limit {
+        let limit = limits::CELL_BYTES.1;
+        return Error(format!(
+            "line {line} has a cell over the limit of {limit}; is a quote left open?"
+        ));
+    }
+    // Skipping lines below a header would drop people.
+    let may_be_title = grid.content().all(|row| row.filled() == 1 && !row.has_number());
+    let advice = if may_be_title {
+        format!(", or if the line is a title give --skip-lines {line}")
+    } else {
+        String::new()
+    };
+    Error(format!(
+        "line {line} opens a quote that is not closed, so its row has no clear end; close or remove the quote{advice}"
+    ))
 }
 
 fn is_line_end(byte: &u8) -> bool {

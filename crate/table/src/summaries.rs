@@ -11,17 +11,19 @@ use crate::grid::Record;
 use crate::notes::Notes;
 use crate::notes::Weight::*;
 use crate::table::Table;
+use crate::tallies::{LEAST_ROWS, Tallies};
 
 const TOTALS: &str = "total totals subtotal sum summe zwischensumme gesamt gesamtergebnis insgesamt totaal totale totalt \
     totaux suma summa somme razem итого всего 合计 合計 总计 总和 계 합계";
-const STATISTICS: &str = "mean means average averages avg median std stdev stddev deviation variance minimum maximum overall \
+const STATISTICS: &str = "mean means average averages avg median std stdev stddev deviation variance minimum maximum overall quartile percentile \
     mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均";
 /// Each is also a name, a place or an answer.
-const SHORT_FORMS: &str = "min max n sd se var count mode range all media";
+const SHORT_FORMS: &str =
+    "min max n sd se var count mode range all media q1 q2 q3 iqr responses respondents";
+/// As pandas calls them.
+const QUARTILES: [&str; 3] = ["25%", "50%", "75%"];
 /// How many rows at the end may be summaries without a label.
 const LAST_ROWS: usize = 6;
-/// Fewer rows add up to a later one by chance.
-const LEAST_ROWS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Label {
@@ -49,103 +51,8 @@ fn label(row: Record<'_>) -> Option<(Label, &str)> {
     kinds.into_iter().find(|(_, list, most)| has(list, *most)).map(|(label, ..)| (label, text))
 }
 
-/// Of one column's numbers so far, under each decimal mark where that matters.
-#[derive(Clone, Default)]
-struct Tally {
-    count: f64,
-    sums: [f64; 2],
-    ends: Option<(f64, f64)>,
-    has_fraction: bool,
-}
-
-const MARKS: [Mark; 2] = [Mark::Point, Mark::Comma];
-
-#[derive(Clone)]
-struct Tallies {
-    rows: usize,
-    columns: Vec<Tally>,
-}
-
-impl Tallies {
-    fn add(&mut self, row: Record) {
-        self.rows += 1;
-        for (column, tally) in self.columns.iter_mut().enumerate().take(row.len()) {
-            let Some(number) = row.rough(column, Mark::Point) else { continue };
-            let other = if row.cell(column).contains(['.', ',']) {
-                row.rough(column, Mark::Comma)
-            } else {
-                None
-            };
-            tally.count += 1.0;
-            tally.sums = [tally.sums[0] + number, tally.sums[1] + other.unwrap_or(number)];
-            tally.ends = Some(
-                tally
-                    .ends
-                    .map_or((number, number), |(min, max)| (min.min(number), max.max(number))),
-            );
-            tally.has_fraction |= number.fract() != 0.0;
-        }
-    }
-
-    /// The number of the row's figures, if each is one of its column's `figures` in all the digits that it shows.
-    fn agreeing<const N: usize>(
-        &self,
-        row: Record,
-        figures: impl Fn(&Tally, usize) -> [f64; N],
-    ) -> usize {
-        let agrees = |(column, tally): (usize, &Tally)| {
-            let is_it = |at: usize| {
-                let shown = row.rough(column, MARKS[at])?;
-                let places =
-                    shown.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
-                let margin = if places == 0 { 0.0 } else { 0.5 * 0.1f64.powi(places as i32) };
-                Some(
-                    figures(tally, at)
-                        .iter()
-                        .any(|figure| (figure - shown).abs() <= margin + 1e-9 * shown.abs()),
-                )
-            };
-            Some(is_it(0)? || is_it(1)?).filter(|_| tally.count > 0.0)
-        };
-        let all: Vec<_> = self.columns.iter().enumerate().filter_map(agrees).collect();
-        if all.contains(&false) { 0 } else { all.len() }
-    }
-
-    fn is_any_statistic(&self, row: Record) -> bool {
-        let figures = |tally: &Tally, at: usize| {
-            let (min, max) = tally.ends.unwrap_or_default();
-            [tally.sums[at], tally.sums[at] / tally.count, tally.count, min, max]
-        };
-        self.rows > 1 && self.agreeing(row, figures) > 0
-    }
-
-    /// How much speaks for a row with no known label being the sum or the mean of these.
-    fn signs(&self, row: Record) -> usize {
-        let any = |is_it: &dyn Fn(f64, &Tally) -> bool| {
-            self.columns.iter().enumerate().any(|(column, tally)| {
-                row.rough(column, Mark::Point).is_some_and(|shown| is_it(shown, tally))
-            })
-        };
-        let (sums, means) = (
-            self.agreeing(row, |tally, at| [tally.sums[at]]),
-            self.agreeing(row, |tally, at| [tally.sums[at] / tally.count]),
-        );
-        let stands_apart = usize::from(row.after_gap() || row.cell(0).is_empty());
-        if self.rows < LEAST_ROWS {
-            0
-        } else if sums > 0
-            && any(&|shown, tally| {
-                tally.ends.is_some_and(|(min, max)| shown.abs() > 1.5 * min.abs().max(max.abs()))
-            })
-        {
-            sums + stands_apart + usize::from(self.rows >= 2 * LEAST_ROWS)
-        } else if means > 0 && any(&|shown, tally| shown.fract() != 0.0 && !tally.has_fraction) {
-            means + stands_apart + 1
-        } else {
-            usize::from(means > 0 && any(&|shown, _| shown.fract() != 0.0))
-                * (usize::from(means > 1) + stands_apart)
-        }
-    }
+pub(crate) fn is_called_summary(row: Record) -> bool {
+    label(row).is_some_and(|(label, _)| label != Label::Short)
 }
 
 impl Table {
@@ -169,55 +76,51 @@ impl Table {
         };
         let from_end =
             |rows: &mut dyn Iterator<Item = Record>| rows.last().map_or(usize::MAX, Record::line);
-        let footer = from_end(&mut rows().rev().take_while(|row| label(*row).is_some()));
+        let is_quartile = |row: Record| QUARTILES.contains(&row.cell(0));
+        let labelled_end =
+            rows().rev().take_while(|row| label(*row).is_some() || is_quartile(*row));
+        let (footer, is_lone) = (from_end(&mut labelled_end.clone()), labelled_end.count() == 1);
         let end = from_end(&mut rows().rev().take(LAST_ROWS)).min(footer);
 
-        let none = Tallies { rows: 0, columns: vec![Tally::default(); self.layout.names.count()] };
-        let (mut all, mut section, mut found, mut unsure) =
-            (none.clone(), none.clone(), Vec::new(), Vec::new());
-        let (first, mut has_ended) = (
-            rows().next().filter(|row| label(*row).is_some_and(|(label, _)| label != Label::Short)),
-            false,
-        );
+        let none = Tallies::new(self.layout.names.count());
+        let (mut all, mut section) = (none.clone(), none.clone());
+        let (mut found, mut unsure, mut has_ended) = (Vec::new(), Vec::new(), false);
+        let first =
+            rows().next().filter(|row| label(*row).is_some_and(|(label, _)| label != Label::Short));
         for row in rows().skip(usize::from(first.is_some())) {
-            let (line, is_last) = (row.line(), row.line() >= end);
+            let (line, is_last, in_footer) = (row.line(), row.line() >= end, row.line() >= footer);
             let leads = row
                 .cells()
                 .find(|cell| !cell.is_empty())
                 .is_some_and(|cell| Kind::of(cell) == Kind::Text);
             let signs = if is_last { all.signs(row) } else { 0 };
-            let is_summary = self.grid.totals.binary_search(&line).is_ok()
-                || signs > 1
-                || match label(row) {
-                    Some((Label::Short, _)) => {
-                        is_last
-                            && (has_ended
-                                || all.rows >= LEAST_ROWS
-                                    && leads
-                                    && line >= footer
-                                    && all.is_any_statistic(row))
-                    }
-                    Some((_, is_unique)) => {
-                        is_unique && leads && line >= footer
-                            || leads && (all.is_any_statistic(row) || section.is_any_statistic(row))
-                    }
-                    None => false,
-                };
-            if is_summary {
+            let (by_label, may_be) = match label(row) {
+                // A last person called Max may well have given the highest rating.
+                Some((Label::Short, _)) => {
+                    let fits = in_footer && all.rows >= LEAST_ROWS && all.is_any_statistic(row);
+                    (
+                        is_last && has_ended
+                            || fits && leads && (!is_lone || row.after_gap() || signs > 0),
+                        fits,
+                    )
+                }
+                Some((_, is_unique)) => (
+                    leads
+                        && (is_unique && in_footer
+                            || all.is_any_statistic(row)
+                            || section.is_any_statistic(row))
+                        || in_footer && has_ended,
+                    is_unique && (leads || in_footer) || leads && !found.is_empty(),
+                ),
+                None => (in_footer && has_ended, false),
+            };
+            if by_label || signs > 1 || self.grid.totals.binary_search(&line).is_ok() {
                 found.push(line);
-                has_ended |= is_last && section.rows == all.rows || line >= footer;
+                has_ended |= is_last && section.rows == all.rows || in_footer;
                 section = none.clone();
                 continue;
             }
-            if signs > 0
-                || has_ended
-                || leads
-                    && label(row).is_some_and(|(label, is_unique)| {
-                        label != Label::Short && (is_unique || !found.is_empty())
-                    })
-            {
-                unsure.push(line);
-            }
+            unsure.extend((may_be || signs > 0 || has_ended).then_some(line));
             all.add(row);
             section.add(row);
         }

@@ -69,6 +69,33 @@ fn stray_quotes_and_ditto_marks_join_no_rows() {
 }
 
 #[test]
+fn an_odd_ditto_mark_is_one_too() {
+    for end in ["", "\r"] {
+        let rows = people(&format!("A,t#,B{end}"))
+            .replace("t1", "\"")
+            .replace("t2", "\"")
+            .replace("t6", "\"");
+        assert_everyone(&format!("a,town,b{end}\n{rows}"), &[]);
+    }
+    let unclosed = format!("a,note,b\n{}", people("A,n#,B").replace("n3", "\"so"));
+    assert_refused(&unclosed, &[], &["line 5", "quote"]);
+    assert!(!numbers(unclosed, &[]).unwrap_err().to_string().contains("--skip-lines"));
+    assert_refused("Our survey\n\"Spring\na,b\n1,2\n", &[], &["--skip-lines 2"]);
+}
+
+#[test]
+fn a_comment_of_several_lines_stays_one_cell() {
+    let file = |comment: &str| format!("a,note\n3,x\n5,\"{comment}\"\n2,y\n");
+    for comment in ["My order:\n1, price\n2, service", "fine\nwell, mostly"] {
+        assert_eq!(values(&file(comment), &[]), "3\n5\n2\n");
+        assert_eq!(notes(file(comment), &[], Assumed), "");
+    }
+    let unsure = file("My order:\n1,price\n2,service");
+    assert_eq!(values(&unsure, &[]), "3\n5\n2\n");
+    assert_doubted(&unsure, &["quote on line 3"]);
+}
+
+#[test]
 fn summaries_are_nobody() {
     for footer in [
         "Total,24,27\nMean,3,3.38\n",
@@ -76,10 +103,16 @@ fn summaries_are_nobody() {
         "Average:,3.0,3.4\nStd. dev.,1.5,1.4\nMedian,2.5,3.5\nSource: our survey\n",
         ",24,27\n,3,3.375\n",
         "Everyone,24,27\n",
+        "Together,24,3.38\n",
+        "Replies,8,8\n",
+        "count,8,8\nmean,3,3.375\nstd,1.51,1.41\nmin,1,1\n25%,2,2.75\n50%,2.5,3.5\n75%,4.25,4.25\nmax,5,5\n",
         "Gesamtergebnis,24,27\n",
     ] {
         assert_everyone(&format!("who,a,b\n{}{footer}", people("p#,A,B")), &[]);
     }
+    let noted = format!("a,b,note\n{}", people("A,B,"));
+    assert_everyone(&format!("{noted}24,27,Total\n2.5,3.5,Median\n"), &[]);
+    assert_doubted(&format!("{noted}2.5,3.5,Median\n"), &["line 10", "summary"]);
     assert_everyone(&format!("a,b\n{}24,27\n", people("A,B")), &[]);
     assert_everyone(&format!("who,a,b\nTotal,24,27\n{}", people("p#,A,B")), &[]);
     let by_site = people("p#,A,B").replace("p3,", "North total,10,10\np3,")
@@ -106,6 +139,13 @@ fn people_who_look_like_summaries() {
         &[],
     );
     assert_eq!(values("a\n1\n2\n3\n6\n", &[]), "1\n2\n3\n6\n");
+    for (file, last) in [
+        ("sick,late\n0,0\n1,0\n0,1\n0,0\n1,0\n0,1\n0,0\n0,0\n2,2\n".into(), "2 2\n"),
+        (format!("who,a,b\n{}Max,5,5\n", people("p#,A,B")), "5 5\n"),
+    ] {
+        assert!(values(&file, &[]).ends_with(last), "{file}");
+        assert_doubted(&file, &["line 10", "read as a person's"]);
+    }
 }
 
 #[test]
@@ -113,12 +153,19 @@ fn a_second_header_row_of_numbers() {
     for top in [
         "who,Visits,\n,2023,2024",
         "who,a,b\n,2023,2024",
+        "who,a,b\nYear,2023,2024",
         "who,Dose,\n,10,20",
         "who,Dose,Dose\n,1,2",
     ] {
         let file = format!("{top}\n{}", people("p#,A,B"));
         assert_everyone(&file, &[]);
         assert_mentions(notes(&file, &[], Assumed), &["line 2", "--header-rows"]);
+    }
+    for second in ["Weight,0.3,0.7", "Full marks,10,10", "Question,1,2"] {
+        assert_doubted(
+            &format!("who,a,b\n{second}\n{}", people("p#,A,B")),
+            &["line 2", "--header-rows 2"],
+        );
     }
     let unsure = format!("a,b\n2023,2024\n{}", people("A,B"));
     assert_doubted(&unsure, &["line 2", "--header-rows 2"]);
@@ -173,6 +220,12 @@ fn lists_of_choices_are_no_numbers() {
     }
     assert_eq!(numbers(file(["\"3,1\"", "2"], "B.5"), &[]).unwrap().columns, ["a", "b"]);
     assert_doubted(&file(["\"1,3\"", "2"], "B"), &["\"1,3\" on line 4", "--decimal"]);
+    assert_doubted(&file(["\"1,5\"", "2"], "B"), &["\"1,5\" on line 4"]);
+    assert_mentions(
+        notes(file(["1;3", "2"], "B"), &[], Assumed),
+        &["\"1;3\" on line 4", "--columns"],
+    );
+    assert_doubted("a,b\n1,101\n2,102 104\n3,103\n4,101\n", &["\"102 104\" on line 3", "list"]);
     assert_doubted("a;b\n1;1,3\n2;2\n3;2,4\n", &["list of choices"]);
     assert_eq!(
         notes("a;b\n1;1,3\n2;2,0\n3;2,4\n", &[], Assumed)
@@ -189,6 +242,7 @@ fn codes_for_no_answer() {
         assert_everyone(&file, &["--missing", &format!("-7,{}", code.trim_end_matches(".0"))]);
     }
     assert_doubted(&format!("age\n{}99\n", people("AB")), &["99"]);
+    assert_doubted(&format!("pay\n{}9999\n", people("A#B00").replace("13200", "83200")), &["9999"]);
     for rows in [people("-A"), people("9#"), people("#") + "9\n9\n", people("A") + "-1\n0\n"] {
         assert_eq!(notes(format!("a\n{rows}"), &[], Assumed), "", "{rows}");
     }
@@ -210,6 +264,7 @@ fn numbers_with_more_around_them() {
     for pattern in [
         "A - Fine,B) Sure",
         "Level (A)\tB = so so",
+        "A Strongly agree,Very good - B",
         "A%;B %",
         "$A,B €",
         "A kg,CHF B",
@@ -230,6 +285,13 @@ fn numbers_with_more_around_them() {
         "mood | 1: 4 | 2: \"mood\" is \"9 - Don't know\", a missing value | 3: 1 | 4: 4"
     );
     assert_eq!(values("a;b\n$1,200;1.200,50 €\n($3.50);950 €\n", &[]), "1200 1200.5\n-3.5 950\n");
+    assert_eq!(
+        values("a,b\n1 - No,1 - No\n3 - Not sure,1 - No\n5 - Yes,1 - No\n", &[]),
+        "1 1\n3 1\n5 1\n"
+    );
+    assert_everyone(&format!("a,age,b\n{}", people("A,18 - 24,B")), &[]);
+    assert_eq!(values("age,a\n18 - 24,3\n25 - 34,4\n", &[]), "3\n4\n");
+    assert_eq!(values("a;b\n950,-;7.–\n1.200,-;8.–\n", &[]), "950 7\n1200 8\n");
     assert_eq!(values("rent\n$1,200\n$950\n", &[]), "1200\n950\n");
 }
 

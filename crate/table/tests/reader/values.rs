@@ -99,3 +99,11 @@ proptest! {
         prop_assert_eq!(read.rows[0].values().collect::<String>(), cell.parse::<f64>().unwrap().to_string());
     }
 }
+
+#[test]
+fn the_span_of_each_column() {
+    let read =
+        crate::numbers("a,b,c\n9.75,-9.5,0\n10,-10,-0.5\n0.0625,-9.25,0.5\n9,-9.55,0.55\n", &[])
+            .unwrap();
+    assert_eq!(read.spans(), [("0.0625", "10", 4), ("-10", "-9.25", 2), ("-0.5", "0.55", 2)]);
+}

@@ -85,7 +85,11 @@ pub fn explained(message: String, notes: &Notes) -> String {
 
 /// Each value of a row of numbers, exact and not yet rounded.
 pub fn decimals(row: &Row) -> Vec<Decimal> {
-    row.values().map(|value| value.parse().expect("the reader gives plain decimals")).collect()
+    row.values().map(decimal).collect()
+}
+
+fn decimal(value: &str) -> Decimal {
+    value.parse().expect("the reader gives plain decimals")
 }
 
 /// A row of numbers that is rounded first, since its round's bounds were too.
@@ -156,21 +160,13 @@ impl Dataset {
         query: Option<(&[Decimal], &Decimal)>,
     ) -> Result<Vec<Attribute>> {
         require_two(&self.read)?;
-        let mut spans: Vec<_> = decimals(&self.read.rows[0])
-            .into_iter()
-            .map(|first| (first.clone(), first, 0))
-            .collect();
-        for values in
-            self.read.rows.iter().map(decimals).chain(query.map(|(profile, _)| profile.to_vec()))
+        let exact = |(min, max, places)| (decimal(min), decimal(max), places as u32);
+        let mut spans: Vec<_> = self.read.spans().into_iter().map(exact).collect();
+        for (value, (min, max, places)) in
+            query.iter().flat_map(|(profile, _)| *profile).zip(&mut spans)
         {
-            for (value, (min, max, places)) in values.into_iter().zip(&mut spans) {
-                *places = value.places().max(*places);
-                if value < *min {
-                    *min = value;
-                } else if value > *max {
-                    *max = value;
-                }
-            }
+            (*min, *max) = (value.min(min).clone(), value.max(max).clone());
+            *places = value.places().max(*places);
         }
         let mut names = HashSet::new();
         let attribute = |(at, name): (usize, &String)| {
