@@ -126,7 +126,7 @@ fn the_same_tests_pass_on_postgresql() {
         "withdrawals::from_any_device",
         "withdrawals::a_withdrawal_and_the_close",
         "routes::",
-        "stored::a_database",
+        "version_1::a_database",
     ];
     let printed = run(Command::new(std::env::current_exe().unwrap())
         .args(modules)

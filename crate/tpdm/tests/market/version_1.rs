@@ -1,12 +1,10 @@
 //! What users stored with format version 1 must open in every later build. The fixtures never change.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use sqlx::Connection;
 use tpdm::client::{Client, Memory, Order, find_round};
-use tpdm::home::Home;
 use tpdm_core::api::Code;
 use tpdm_core::audit::record::Record;
 use tpdm_core::contribution::contributor::{verify_admission, verify_receipt};
@@ -25,27 +23,15 @@ use tpdm_core::statistics::sums::Sums;
 use tpdm_native::market_file::MarketFile;
 use tpdm_server::store::{Location, Store};
 
-use crate::backups::tamper;
-use crate::cluster::*;
+use crate::fixtures::{Revived, fixtures, revive};
 use crate::scene::*;
 
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/version-1").join(name)
+    fixtures(1).join(name)
 }
 
 fn market_file() -> MarketFile {
     MarketFile::load(&fixture("center/market.json")).unwrap()
-}
-
-/// Git keeps no permissions, and secrets must be private.
-fn copy(name: &str, into: &Path) -> PathBuf {
-    let to = into.join(name);
-    fs::create_dir(&to).unwrap();
-    for entry in fixture(name).read_dir().unwrap().map(Result::unwrap) {
-        fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
-        fs::set_permissions(to.join(entry.file_name()), fs::Permissions::from_mode(0o600)).unwrap();
-    }
-    to
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -62,24 +48,11 @@ async fn an_answer_that_either_holder_has_since_lost() {
 }
 
 async fn carry_on(forgetful: Option<Holder>) {
-    let (folder, mut file) = (tempfile::tempdir().unwrap(), market_file());
-    let addresses = [free_address(), free_address()];
-    [file.center.url, file.provider.url] = addresses.map(|address| format!("http://{address}"));
-    let mut servers = Vec::new();
-    for holder in Holder::BOTH {
-        let home = Home::open(&copy(holder.name(), folder.path()), holder).unwrap();
-        fs::write(home.market_path(), file.to_json()).unwrap();
-        if forgetful == Some(holder) {
-            tamper(&home.folder, "DELETE FROM queries; DELETE FROM results; DELETE FROM distances")
-                .await;
-        }
-        servers.push(
-            Process::start(&home, &["serve", "--listen", &addresses[holder as usize].to_string()])
-                .await,
-        );
-    }
+    let loss = forgetful
+        .map(|holder| (holder, "DELETE FROM queries; DELETE FROM results; DELETE FROM distances"));
+    let Revived { folder, file, servers: _servers } = revive(1, loss).await;
     let client =
-        Client::new(&file, Memory::in_folder(copy("state", folder.path())).unwrap()).unwrap();
+        Client::new(&file, Memory::in_folder(folder.path().join("state")).unwrap()).unwrap();
     let token = fs::read_to_string(fixture("center/operator.token")).unwrap().trim().to_owned();
     let users = Users {
         operator: tpdm::client::Operator::new(client.center.clone(), token.into()),
