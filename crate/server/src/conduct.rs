@@ -101,6 +101,11 @@ pub trait Conduct: Send + Sync {
         NoiseRow::draw(round, holder, secrets)
     }
 
+    /// The noise that the center shows to the provider, once its own is on the board.
+    fn show_noise(&self, _: &SealedRound, _: &RoundSecrets, posted: NoiseRow) -> NoiseRow {
+        posted
+    }
+
     /// The center's check of what the provider demands to have decrypted, and its part.
     fn grant(
         &self,

@@ -61,6 +61,7 @@ fn key(slot: Slot) -> JsValue {
         Slot::Checkpoint => "checkpoint".into(),
         Slot::Submission(round, account) => format!("submission/{round}/{account}"),
         Slot::Void(digest) => format!("void/{digest}"),
+        Slot::Superseded(digest) => format!("superseded/{digest}"),
         Slot::Admission(digest) => format!("admission/{digest}"),
         Slot::Receipt(digest) => format!("receipt/{digest}"),
         Slot::Purchase(round, account, None) => format!("purchase/{round}/fit/{account}"),

@@ -16,7 +16,7 @@ const APPEAL_AFTER: u32 = 4000;
 /// How often a provider that answers a batch may put some of it off.
 const MOST_DEFERRALS: u32 = 4;
 /// The provider has this many milliseconds for one attempt, and 100 more for each further submission.
-const PROVIDER_TIMEOUT: u32 = 20_000;
+pub(super) const PROVIDER_TIMEOUT: u32 = 20_000;
 
 /// Verified proof that a contribution is on the board.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ impl<H: Host> Client<H> {
         let (given, mut receipts) = (self.ask_provider(round, batch).await?, Vec::new());
         for (submission, bytes) in batch.iter().zip(given) {
             receipts.push(match verify_receipt(round, submission, &bytes) {
-                Ok(verified) => self.accept(verified, bytes).await,
+                Ok(verified) => self.accept(round, verified, bytes).await,
                 Err(_) => self.appeal_unless_withdrawn(round, submission).await,
             });
         }
@@ -52,9 +52,8 @@ impl<H: Host> Client<H> {
         submission: &Submission,
     ) -> Result<Receipt> {
         let receipt = self.appeal(round, submission).await?;
-        let path = format!("/v1/rounds/{}/withdrawals/{}", round.id(), submission.digest());
-        let call = Call { timeout: Some(PROVIDER_TIMEOUT), ..Call::get(Provider, path) };
-        let is_withdrawn = round.offer().allows_withdrawal() && self.host.send(&call).await.is_ok();
+        let is_withdrawn = round.offer().allows_withdrawal()
+            && self.providers("withdrawals", round, submission.digest()).await.is_ok();
         let message = "the provider calls this contribution withdrawn, and the center does not: the board shows which is right";
         Code::VerificationFailed.unless(!is_withdrawn, message).map(|()| receipt)
     }
@@ -136,7 +135,7 @@ impl<H: Host> Client<H> {
                 bytes => break bytes?,
             }
         };
-        self.accept(verify_receipt(round, submission, &bytes)?, bytes).await
+        self.accept(round, verify_receipt(round, submission, &bytes)?, bytes).await
     }
 
     async fn centers_receipt(&self, round: &Round, digest: Digest) -> Result<Vec<u8>> {
@@ -147,11 +146,13 @@ impl<H: Host> Client<H> {
     /// A verified receipt counts once its board fits all that this client has seen.
     async fn accept(
         &self,
+        round: &Round,
         (listing, checkpoint): (Listing, Checkpoint),
         bytes: Vec<u8>,
     ) -> Result<Receipt> {
         self.witness(&checkpoint).await?;
         self.host.store(Slot::Receipt(listing.digest), &bytes).await?;
+        self.require_alone(round, listing.digest).await?;
         Ok(Receipt { listing, bytes })
     }
 
@@ -173,6 +174,7 @@ impl<H: Host> Client<H> {
         let sealed = self.sealed(round).await?;
         let counts = sealed.withdrawn.binary_search(&listing.index).is_err();
         Code::Withdrawn.unless(counts, "this contribution was withdrawn, and is in no result")?;
+        self.require_alone(round, listing.digest).await?;
         let path = format!("/v1/rounds/{}/seal/{}", round.id(), listing.index);
         Ok(sealed.verify_inclusion(listing, &self.evidence(Call::get(Center, path)).await?)?)
     }

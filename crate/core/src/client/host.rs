@@ -51,6 +51,8 @@ pub enum Slot<'a> {
     Submission(RoundId, &'a str),
     /// Nothing, but that the center has refused this submission for good.
     Void(Digest),
+    /// The digests of the submissions that this one was signed in the place of.
+    Superseded(Digest),
     /// The center's word that it has whitelisted a submission.
     Admission(Digest),
     /// A submission's receipt. A host may decline to keep it, since the center serves it again.

@@ -11,6 +11,7 @@ mod delivery;
 mod host;
 mod purchase;
 mod signing;
+mod superseded;
 mod unlocking;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -61,6 +61,14 @@ impl<H: Host> Client<H> {
         if !replace && let Some(submission) = self.unless_void(round, slot).await? {
             return Ok(Signed { submission, earlier: true });
         }
+        let stored = self.host.load(slot).await?.filter(|_| round.offer().allows_withdrawal());
+        let old = stored
+            .map(|bytes| Submission::from_bytes(round, &bytes))
+            .transpose()?
+            .map(|old| old.digest());
+        if let Some(old) = old.filter(|_| !replace) {
+            self.require_gone(round, old).await?;
+        }
         self.show(Activity::Credential);
         let call = Call::post(
             Center,
@@ -91,6 +99,9 @@ impl<H: Host> Client<H> {
                 checks: &[],
             });
         };
+        if let Some(old) = old {
+            self.supersede(old, submission.digest()).await?;
+        }
         self.host.store(slot, &submission.to_bytes()).await?;
         Ok(Signed { submission, earlier: false })
     }

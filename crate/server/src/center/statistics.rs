@@ -75,7 +75,8 @@ impl Center {
         db.commit().await?;
         base.vouch_for_noise(&round, &rows).await?;
         self.publish().await?;
-        Ok(noise::write_toss(&rows[0], &secrets.coin()))
+        let [own, _] = rows;
+        Ok(noise::write_toss(&base.conduct.show_noise(&round, &secrets, own), &secrets.coin()))
     }
 
     /// The noise that is on the board, with the coin in the provider's demand.

@@ -45,6 +45,7 @@ impl Native {
             Slot::Checkpoint => opaque("checkpoint", &[&self.market.to_bytes()]),
             Slot::Submission(round, token) => opaque("submission", &[&round.0, token.as_bytes()]),
             Slot::Void(digest) => format!("void-{digest}"),
+            Slot::Superseded(digest) => format!("superseded-{digest}"),
             Slot::Admission(digest) => format!("admission-{digest}"),
             Slot::Receipt(digest) => format!("receipt-{digest}"),
             Slot::Purchase(round, account, question) => {

@@ -79,6 +79,26 @@ async fn each_holder_refuses_the_others_noise_out_of_bounds() {
     }
 }
 
+struct Unposted;
+
+impl Conduct for Unposted {
+    fn show_noise(&self, round: &SealedRound, secrets: &RoundSecrets, _: NoiseRow) -> NoiseRow {
+        chosen(round, Center, secrets, 1, 0)
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_provider_keeps_its_coin_from_a_center_whose_noise_is_not_posted() {
+    let scene = Scene::with(|settings| settings.conduct = Arc::new(Unposted)).await;
+    let round = ten_answers(&scene, &noisy()).await;
+    scene.close(&round).await;
+    let refusal = groups(&scene, &round, &scene.token().await).await.unwrap_err().message;
+    assert!(
+        refusal.contains("the board has other noise") && refusal.contains("at fault: the center"),
+        "{refusal}"
+    );
+}
+
 #[tokio::test(flavor = "multi_thread")]
 async fn the_center_takes_no_second_row_no_other_coin_and_no_demand_without_noise() {
     let scene = Scene::start().await;

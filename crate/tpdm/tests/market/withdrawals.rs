@@ -207,3 +207,32 @@ async fn a_center_that_hides_a_withdrawal_gives_no_receipt() {
     crate::backups::tamper(&scene.home(Center).folder, "DELETE FROM withdrawals").await;
     assert_eq!(code(scene.contribute(&round, &token, &[1, 1]).await), Code::VerificationFailed);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_center_that_feigns_a_withdrawal_gets_no_second_row() {
+    let scene = Scene::start().await;
+    let (round, token) = (scene.open(&blind_plan()).await, scene.token().await);
+    scene.contribute(&round, &token, &[1, 1]).await.unwrap();
+    let feint =
+        "INSERT INTO withdrawals SELECT id, 0, 'asked' FROM rounds; DELETE FROM credentials";
+    crate::backups::tamper(&scene.home(Center).folder, feint).await;
+    let alarm = scene.contribute(&round, &token, &[1, 1]).await.unwrap_err();
+    assert!(alarm.message.contains("earlier answer still counts"), "{alarm}");
+    assert_eq!(scene.status(Holder::Provider, &round).await.contributors, 1);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_center_that_keeps_a_replaced_row_is_noticed() {
+    let scene = Scene::start().await;
+    let (round, token) = (scene.open(&blind_plan()).await, scene.token().await);
+    scene.contribute(&round, &token, &[1, 1]).await.unwrap();
+    crate::backups::tamper(&scene.home(Center).folder, "DELETE FROM credentials").await;
+    // The second replaces the first replacement honestly, and the oldest row still counts.
+    for _ in 0..2 {
+        let alarm = scene.replace(&round, &token, &[2, 2]).await.unwrap_err();
+        assert!(alarm.message.contains("earlier answer still counts"), "{alarm}");
+    }
+    let Some(Event::Whitelist(listing)) = scene.events(&round).await.pop() else { panic!() };
+    assert_eq!(scene.close(&round).await.contributors, 2);
+    assert_eq!(code(scene.client.is_sealed(&round, listing).await), Code::VerificationFailed);
+}
