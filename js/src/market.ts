@@ -184,7 +184,7 @@ export class Market {
 
   /** Every round, the newest first. */
   async rounds(options: T.CallOptions = {}): Promise<T.RoundStatus[]> {
-    return parsed(await this.#call(options, "/v1/rounds?version=2")) as T.RoundStatus[];
+    return parsed(await this.#call(options, "/v1/rounds?format=2")) as T.RoundStatus[];
   }
 
   /** A round's terms, checked against both pinned keys. */

@@ -178,7 +178,7 @@ test("an association runs the survey guide", async () => {
     cp tpdm-center/market.json .
     (echo name && seq -f 'worker%g@example.org' 60) > roster.csv && tpdm center import roster.csv --tokens --out all.csv
     paste -d, examples/generated-pay.csv roster.csv > answers.csv
-    tpdm contribute "Pay survey" --file answers.csv --tokens all.csv
+    tpdm contribute "Pay survey" --file answers.csv --tokens-from all.csv
     umask 077 && echo 'a long password' > password && tpdm center invite new@example.org | grep -o 'invite_[0-9a-f]*' > code
     tpdm login new@example.org --password-file password --invitation-file code`);
   await expect(run('tpdm contribute "Pay survey" --answer role=Desiner')).rejects.toMatchObject({

@@ -5,9 +5,10 @@ use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
+use crate::columns::fold;
 use crate::error::{Error, listed, quoted, refuse};
 use crate::formulas::{Formulas, UNCALCULATED};
 use crate::grid::Grid;
@@ -102,13 +103,34 @@ fn pick_sheet(
         let grid = read(&sheet.name, notes)?;
         if grid.len() > 0 {
             if visible.len() > 1 {
+                let is_like_it = |other: &&Sheet| {
+                    other.name != sheet.name
+                        && read(&other.name, &mut Notes::default())
+                            .is_ok_and(|other| share_a_heading(&grid, &other))
+                };
+                // Notes or a summary beside the table leave no doubt, and another month's answers do.
+                let weight = if visible.iter().any(is_like_it) { Doubt } else { Assumed };
                 let name = quoted(&sheet.name);
-                notes.add(Doubt, format!("read sheet {name} of {names}; for another give --sheet"));
+                notes
+                    .add(weight, format!("read sheet {name} of {names}; for another give --sheet"));
             }
             return Ok(grid);
         }
     }
     Ok(Grid::new(None))
+}
+
+/// Whether both have the same words in one of their first rows.
+fn share_a_heading(one: &Grid, other: &Grid) -> bool {
+    let headings = |grid: &Grid| -> Vec<Vec<String>> {
+        grid.records()
+            .take(5)
+            .filter(|row| !row.has_number())
+            .map(|row| row.cells().map(fold).collect())
+            .collect()
+    };
+    let others = headings(other);
+    headings(one).iter().any(|heading| others.contains(heading))
 }
 
 /// Streams the cells, so that one stray cell far away does not cost a whole rectangle.

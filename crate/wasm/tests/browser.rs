@@ -154,7 +154,7 @@ impl Scene {
         for (index, values) in [["5", "5"], ["0", "10"], [" 6,0", "4"]].into_iter().enumerate() {
             let signed = scene
                 .client()
-                .sign(scene.round.clone(), index.to_string(), listed(texts(values)), None)
+                .sign(scene.round.clone(), index.to_string(), listed(texts(values)), None, false)
                 .await?;
             let bytes = hex::decode(at(&signed, "bytes").trim_matches('"')).expect("hexadecimal");
             let receipt = scene.client().deliver(scene.round.clone(), bytes, false).await?;
@@ -172,8 +172,10 @@ impl Scene {
     /// Audits all rows as a pool of workers would, and returns the report and the record.
     async fn buy(&self, threshold: Option<&str>) -> Result<(JsValue, Vec<u8>), JsValue> {
         let (profile, threshold) = (texts(["5", "5"]), threshold.map(String::from));
-        let purchase =
-            self.client().order(self.round.clone(), "buyer".into(), profile, threshold).await?;
+        let purchase = self
+            .client()
+            .order(self.round.clone(), "buyer".into(), None, profile, threshold)
+            .await?;
         let audited = self.client().audit(purchase, 0, true).await?;
         assert!(self.world.borrow().helper.is_some());
         let record =
@@ -218,8 +220,10 @@ async fn verifies_a_fit() -> Result<(), JsValue> {
 async fn bad_input_throws_a_coded_error_and_leaves_the_round_usable() -> Result<(), JsValue> {
     let scene = Scene::new(Service::Matching).await?;
     let code = async |values| {
-        let signed =
-            scene.client().sign(scene.round.clone(), "careless".into(), listed(values), None).await;
+        let signed = scene
+            .client()
+            .sign(scene.round.clone(), "careless".into(), listed(values), None, false)
+            .await;
         at(&signed.expect_err("a refusal").into(), "code")
     };
     assert_eq!(code(texts(["5", "11"])).await, "\"out_of_range\"");

@@ -29,7 +29,7 @@ export interface Admitted {
 }
 
 export interface Dismissed {
-  unpaid: number;
+  owed: number;
   withdrawn: string[];
   withdrawable: string[];
   staying: string[];

@@ -41,7 +41,7 @@ export const owed = ({ earned, paid, status }: Membership): number =>
 
 function dismissed(
   title: string,
-  { withdrawn, withdrawable, staying, unpaid }: Dismissed,
+  { withdrawn, withdrawable, staying, owed: unpaid }: Dismissed,
   more: string[] = [],
 ): Child {
   const points = [

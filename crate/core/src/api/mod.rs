@@ -185,7 +185,7 @@ records! {
         name: String,
         revoked: bool,
         #[serde(default)]
-        unpaid: u64,
+        owed: u64,
         #[serde(default)]
         withdrawn: Vec<String>,
         #[serde(default)]

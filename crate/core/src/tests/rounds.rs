@@ -21,7 +21,10 @@ fn terms_past_the_limits_are_refused_with_the_step_that_fits() {
     assert!(refusal(offer(Service::Matching, &[4096, 1])).ends_with("a step of 10 would fit"));
     let sized = |service, range| Offer { most_contributors: 1 << 10, ..offer(service, &[range]) };
     assert_eq!(sized(Service::Fitting, 1 << 18).validate(), Ok(()));
-    assert!(refusal(sized(Service::Fitting, (1 << 18) + 1)).ends_with("a step of 10 would fit"));
+    assert!(
+        refusal(sized(Service::Fitting, (1 << 18) + 1))
+            .ends_with("a step of 10 would fit, and so would `most_contributors = 1000`")
+    );
     assert!(
         refusal(sized(Service::Fitting, i64::MAX)).ends_with("a step of 100000000000000 would fit")
     );

@@ -13,6 +13,7 @@ use tpdm_core::market::AccountId;
 use tpdm_core::primitives::Hash;
 
 use super::Center;
+use super::names::{as_admitted, normal_name};
 use crate::http::Caller;
 use crate::store::{AccountRecord, Db};
 use crate::{Code, Error, Result};
@@ -22,9 +23,6 @@ use tpdm_native::support::{compute, cores, hash, new_token, now};
 
 const SESSION_SECONDS: u64 = 30 * 24 * 3600;
 const LEAST_PASSWORD_CHARS: usize = 10;
-const MOST_NAME_BYTES: usize = 254;
-/// The most names in one call of the operator's.
-pub(crate) const MOST_NAMES: usize = 10_000;
 const LOGINS_AT_ONCE: NonZeroU32 = NonZeroU32::new(10).expect("not zero");
 const SECONDS_PER_LOGIN: u64 = 30;
 const LOGINS_PER_NAME_AND_MINUTE: NonZeroU32 = NonZeroU32::new(60).expect("not zero");
@@ -92,23 +90,6 @@ fn verify_password(password: &str, stored: Option<&str>) -> bool {
         .is_ok_and(|stored| Argon2::default().verify_password(password.as_bytes(), &stored).is_ok())
 }
 
-/// A name in the one form in which it is stored: trimmed, and in lower case.
-pub(super) fn normal_name(name: &str) -> Result<String> {
-    let name = name.trim().to_lowercase();
-    let valid = (1..=MOST_NAME_BYTES).contains(&name.len()) && !name.chars().any(char::is_control);
-    Code::InvalidArgument.unless(
-        valid,
-        &format!("a name has 1 to {MOST_NAME_BYTES} bytes, and no control character"),
-    )?;
-    Ok(name)
-}
-
-fn normal_names(names: &[String]) -> Result<Vec<String>> {
-    Code::TooLarge
-        .unless(names.len() <= MOST_NAMES, &format!("send at most {MOST_NAMES} names at once"))?;
-    names.iter().map(|name| normal_name(name)).collect()
-}
-
 async fn start_session(mut db: Db, account: AccountId) -> Result<Session> {
     let token = new_token("tpdm");
     db.remove_expired_tokens(now()).await?;
@@ -120,9 +101,8 @@ async fn start_session(mut db: Db, account: AccountId) -> Result<Session> {
 impl Center {
     /// An invitation for each name that has no account. With `renew`, a new one replaces an unused one.
     pub(super) async fn invite(&self, names: &[String], renew: bool) -> Result<Vec<Admitted>> {
-        let (names, mut admitted) = (normal_names(names)?, Vec::new());
-        let mut db = self.base.store.write().await?;
-        for name in names {
+        let (mut db, mut admitted) = (self.base.store.write().await?, Vec::new());
+        for name in as_admitted(&mut db, names).await? {
             let code = new_token("invite");
             let new = db.account_named(&name).await?.is_none()
                 && db.add_invitation(&name, hash(&code), renew).await?;
@@ -151,9 +131,8 @@ impl Center {
 
     /// An account with a lasting token for each name that has none. No password is hashed, so it is quick.
     pub(super) async fn enrol(&self, names: &[String]) -> Result<Vec<Admitted>> {
-        let (names, mut admitted) = (normal_names(names)?, Vec::new());
-        let mut db = self.base.store.write().await?;
-        for name in names {
+        let (mut db, mut admitted) = (self.base.store.write().await?, Vec::new());
+        for name in as_admitted(&mut db, names).await? {
             let (id, token) = (self.role.account(&name), new_token("tpdm"));
             let new = db.add_account(id, &name, "").await?;
             if new {

@@ -6,7 +6,8 @@ use tpdm_core::market::entry::Cause;
 use tpdm_native::support::now;
 
 use super::Center;
-use super::accounts::{earned, named, normal_name};
+use super::accounts::{earned, named};
+use super::names::normal_name;
 use super::withdrawals::take_out;
 use crate::holder::require_collecting;
 use crate::store::{AccountRecord, Db};
@@ -71,11 +72,11 @@ impl Center {
                 withdrawable.push(status.title);
             }
         }
-        let unpaid = earned(&contributions).saturating_sub(db.paid(account.id).await?);
+        let owed = earned(&contributions).saturating_sub(db.paid(account.id).await?);
         Ok(Dismissed {
             name: account.name.clone(),
             revoked: account.revoked,
-            unpaid,
+            owed,
             withdrawn,
             withdrawable,
             staying,

@@ -7,6 +7,7 @@ mod console;
 mod drafts;
 mod matching;
 mod members;
+mod names;
 mod operator_routes;
 mod rounds;
 pub(crate) mod routes;

@@ -40,7 +40,7 @@ async fn health(State(base): Own) -> Result<&'static str> {
 
 #[derive(Deserialize)]
 struct Reader {
-    version: Option<u8>,
+    format: Option<u8>,
 }
 
 /// A version-1 command cannot read a list that names a later service, and could then use no round at all.
@@ -49,7 +49,7 @@ async fn rounds(
     Search(reader): Search<Reader>,
 ) -> Result<Json<Vec<RoundStatus>>> {
     let mut rounds = base.store.read().await?.statuses().await?;
-    rounds.retain(|round| round.service.version() <= reader.version.unwrap_or(1));
+    rounds.retain(|round| round.service.version() <= reader.format.unwrap_or(1));
     Ok(Json(rounds))
 }
 

@@ -42,6 +42,19 @@ impl Db {
         Ok(rows.into_iter().map(member).collect())
     }
 
+    /// The names of accounts and invitations that may have more than an address, as `dee <dee@example.org>` has.
+    pub async fn names_around_addresses(&mut self) -> Result<Vec<String>> {
+        let sql = "SELECT name FROM (SELECT name FROM accounts UNION ALL SELECT name FROM invitations) AS names \
+                   WHERE name LIKE '%@%' AND (name LIKE '% %' OR name LIKE '%>' OR name LIKE '%,' OR name LIKE '%;' OR name LIKE 'mailto:%')";
+        self.all(sql, params![]).await
+    }
+
+    /// Whether the name has an account or an invitation.
+    pub async fn is_admitted(&mut self, name: &str) -> Result<bool> {
+        let sql = "SELECT name FROM accounts WHERE name = $1 UNION SELECT name FROM invitations WHERE name = $1";
+        Ok(self.optional::<String>(sql, params![name]).await?.is_some())
+    }
+
     /// The number of those who could contribute.
     pub async fn roster_size(&mut self) -> Result<u32> {
         let sql = format!(

@@ -5,6 +5,8 @@ use std::io::{Cursor, Write};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use tpdm_table::Weight::Doubt;
+
 use crate::{assert_noted, assert_refused, read};
 
 const RELATION: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -88,7 +90,10 @@ fn a_table_below_a_title_and_away_from_the_corner() {
 fn choosing_a_sheet() {
     let file = workbook(&[("Blank", ""), ("May", "A1='a A2=5"), ("June", "A1='a A2=6")]);
     assert_eq!(read(&file, &[]), "a | 1: 5");
-    assert_noted(&file, &["sheet \"May\"", "--sheet"]);
+    crate::assert_mentions(crate::notes(&file, &[], Doubt), &["sheet \"May\"", "--sheet"]);
+    let beside_notes = workbook(&[("May", "A1='a A2=5"), ("Notes", "A1='About")]);
+    assert_noted(&beside_notes, &["sheet \"May\"", "--sheet"]);
+    assert_eq!(crate::notes(&beside_notes, &[], Doubt), "");
     assert_eq!(read(&file, &["--sheet", "june"]), "a | 1: 6");
     assert_eq!(read(&file, &["--sheet", "3"]), "a | 1: 6");
     assert_refused(&file, &["--sheet", "July"], &["\"May\", \"June\""]);

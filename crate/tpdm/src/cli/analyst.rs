@@ -67,7 +67,7 @@ pub enum Command {
         /// One question's answer; repeat it for each. List options with `;`, and give nothing for a blank
         #[arg(long, group = "what", value_name = "NAME=ANSWER", allow_hyphen_values = true)]
         answer: Vec<String>,
-        /// Many people at once: a table with a column for each attribute or question, and a `token` column or --tokens
+        /// Many people at once: a table with a column for each attribute or question, and a `token` column or --tokens-from
         #[arg(long, group = "what")]
         file: Option<PathBuf>,
         #[command(flatten)]
@@ -287,17 +287,23 @@ impl Command {
                     (invitation_file.is_some() || sign_up && !info.open_sign_up).then(|| {
                         secret(invitation_file.as_deref(), "Invitation code: ", "--invitation-file")
                     });
-                let login = Login {
+                let mut login = Login {
                     name,
                     invitation: invitation.transpose()?,
                     password: password(password_file.as_deref(), sign_up)?,
                 };
-                let session: Session = client
-                    .center
-                    .post(if sign_up { "/v1/accounts" } else { "/v1/sessions" })
-                    .json(&login)
-                    .parse()
-                    .await?;
+                let route = if sign_up { "/v1/accounts" } else { "/v1/sessions" };
+                let send = async |login: &Login| {
+                    client.center.post(route).json(login).parse::<Session>().await
+                };
+                let session = match send(&login).await {
+                    // Where anyone may join, only a reset needs a code.
+                    Err(error) if info.open_sign_up && error.code == Code::InvalidInvitation => {
+                        login.invitation = None;
+                        send(&login).await
+                    }
+                    session => session,
+                }?;
                 token.write(session.token.as_bytes())?;
                 token.finish()?;
                 Ok(Output::new(

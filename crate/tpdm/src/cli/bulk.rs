@@ -19,7 +19,7 @@ use crate::{Code, Result, bad_table};
 #[derive(clap::Args)]
 pub struct Accounts {
     /// The file from `center import --tokens`. Each row gets the token of the person whom it names
-    #[arg(long, value_name = "FILE", requires = "file")]
+    #[arg(long = "tokens-from", value_name = "FILE", requires = "file")]
     tokens: Option<PathBuf>,
     /// The column with those names, if there are several
     #[arg(long, requires = "tokens")]
@@ -79,7 +79,7 @@ impl Contributing<'_> {
         let advice = if accounts.tokens.is_some() {
             "the names' column is chosen with --column"
         } else {
-            "or name each row's person, and give --tokens"
+            "or name each row's person, and give --tokens-from"
         };
         let mut tokens = accounts.of_rows(&table).map_err(|error| {
             Code::InvalidArgument.because(format!("{} ({advice})", bad_table(error)))

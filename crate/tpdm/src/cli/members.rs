@@ -7,9 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tpdm_core::api::{Admitted, Dismissed, Membership, Named, Payout, Phase, Standing, Traced};
-use tpdm_table::{
-    Cell, Expected, Holds, Notes, Options, Row, Selection, Table, Weight, person, write_csv,
-};
+use tpdm_table::{Cell, Expected, Holds, Notes, Options, Row, Selection, Table, Weight, write_csv};
 
 use crate::client::{Operator, find_round};
 use crate::files::{require_new, write_private};
@@ -112,9 +110,8 @@ impl Dismissal {
         let lines = about.iter().flat_map(|(titles, fate)| {
             titles.iter().map(move |title| format!("Its answer to “{title}” {fate}.\n"))
         });
-        let unpaid =
-            (reply.unpaid > 0).then(|| format!("Credits not yet paid: {}.\n", reply.unpaid));
-        let lines = lines.chain(unpaid).collect();
+        let owed = (reply.owed > 0).then(|| format!("Credits not yet paid: {}.\n", reply.owed));
+        let lines = lines.chain(owed).collect();
         Ok((reply, lines))
     }
 }
@@ -240,12 +237,12 @@ async fn owed_now(
     Ok(members.into_iter().map(payout).collect())
 }
 
-fn owed_in(file: &Path) -> Result<Vec<Payout>> {
+fn owed_in(file: &Path) -> Result<(Vec<Payout>, Notes)> {
     let expected = Expected { questions: &[], others: &["name", "paid", "owed"] };
     let table = Table::open_expecting(file, &Options::default(), expected).map_err(bad_table)?;
     let mut names: HashMap<_, _> =
         table.texts(Some("name")).map_err(bad_table)?.into_iter().collect();
-    let Selection { rows, skipped, .. } =
+    let Selection { rows, skipped, notes, .. } =
         table.fields(&[("paid", Holds::Number), ("owed", Holds::Number)]).map_err(bad_table)?;
     let unread = |row| {
         Code::InvalidArgument.because(format!(
@@ -262,7 +259,7 @@ fn owed_in(file: &Path) -> Result<Vec<Payout>> {
             _ => Err(unread(row.number)),
         }
     };
-    rows.iter().map(payout).filter_map(Result::transpose).collect()
+    Ok((rows.iter().map(payout).filter_map(Result::transpose).collect::<Result<_>>()?, notes))
 }
 
 async fn pay(operator: &Operator, payouts: Vec<Payout>) -> Result<Output> {
@@ -287,9 +284,7 @@ async fn pay(operator: &Operator, payouts: Vec<Payout>) -> Result<Output> {
 impl Command {
     pub async fn run(self, operator: &Operator) -> Result<Output> {
         match self {
-            Self::Invite { names } => {
-                invite(operator, &Vec::from_iter(names.iter().map(|name| person(name)))).await
-            }
+            Self::Invite { names } => invite(operator, &names).await,
             Self::Import { roster, out, column, tokens, reading } => {
                 let table = Table::open(&roster, &reading).map_err(bad_table)?;
                 let hint =
@@ -301,7 +296,10 @@ impl Command {
                 Ok(import(operator, &names, tokens, &out).await?.warned(warnings(&notes)))
             }
             Self::Members { round } => list(operator, round).await,
-            Self::Payout { file: Some(file), .. } => pay(operator, owed_in(&file)?).await,
+            Self::Payout { file: Some(file), .. } => {
+                let (payouts, notes) = owed_in(&file)?;
+                Ok(pay(operator, payouts).await?.warned(warnings(&notes)))
+            }
             Self::Payout { name, credits, .. } => {
                 pay(operator, owed_now(operator, name, credits).await?).await
             }

@@ -40,7 +40,7 @@ const PATIENCE: u32 = 30_000;
 
 /// Every round of a service that this build knows, the newest first.
 pub async fn all_rounds(link: &Link) -> Result<Vec<RoundStatus>> {
-    link.get("/v1/rounds?version=2").parse().await
+    link.get("/v1/rounds?format=2").parse().await
 }
 
 /// Finds the round whose id begins with `name`, or else the newest with that title, if possible

@@ -215,3 +215,20 @@ async fn a_deleted_name_is_gone_and_does_not_contribute_twice() {
         Code::AlreadyContributed
     );
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_address_with_and_without_its_owners_name_is_one_person() {
+    let scene = Scene::start().await;
+    for route in ["invitations", "enrolments"] {
+        for (first, second) in [
+            ("dee <d@ROUTE.org>", "D@ROUTE.org"),
+            ("e@ROUTE.org", "Eve <e@ROUTE.org>"),
+            ("f@ROUTE.org (fay)", "Fay <f@ROUTE.org>"),
+        ] {
+            let [first, second] = [first, second].map(|name| name.replace("ROUTE", route));
+            assert!(scene.admit(route, &first).await.secret.is_some());
+            let again = scene.admit(route, &second).await;
+            assert_eq!((again.name, again.secret), (first, None));
+        }
+    }
+}

@@ -131,7 +131,7 @@ impl Storm<'_> {
             .users
             .client
             .center
-            .get("/v1/rounds?version=2")
+            .get("/v1/rounds?format=2")
             .parse::<Vec<RoundStatus>>()
             .await;
         if rounds.is_ok_and(|rounds| rounds.iter().any(|round| round.held)) {

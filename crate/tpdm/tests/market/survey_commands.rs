@@ -100,7 +100,12 @@ fn warnings_and_withheld_groups_are_shown() {
     let (code, text, _) = desk("results = [{ mean = 'Age', by = 'Role' }]")
         .raw("simulate survey t.csv --round r.toml");
     assert_eq!((code, text.matches("withheld: fewer than 3 people").count()), (0, 2), "{text}");
-    assert!(text.trim_end().lines().last().unwrap().starts_with("Warning: No result uses “Likes”"));
+    let mut last = text
+        .lines()
+        .rev()
+        .filter(|line| !line.is_empty())
+        .take_while(|line| line.starts_with("Warning: "));
+    assert!(last.any(|line| line.contains("No result uses “Likes”")), "{text}");
 }
 
 #[test]

@@ -156,7 +156,7 @@ async fn a_survey_is_listed_only_to_those_who_can_read_it() {
     let scene = Scene::start().await;
     scene.open(&toml::from_str(PAY).unwrap()).await;
     scene.open(&blind_plan()).await;
-    for (path, listed) in [("/v1/rounds", 1), ("/v1/rounds?version=2", 2)] {
+    for (path, listed) in [("/v1/rounds", 1), ("/v1/rounds?format=2", 2)] {
         assert_eq!(
             scene.client.center.get(path).parse::<Vec<RoundStatus>>().await.unwrap().len(),
             listed
