@@ -80,6 +80,7 @@ lint: $(PACKAGE)
 
 format: $(MODULES)
 	cargo fmt --all
+	cargo fmt --manifest-path crate/lab/fuzz/Cargo.toml
 	$(BIN)/prettier --write --log-level warn .
 
 lab:

@@ -115,7 +115,8 @@ test("the module comes from a URL or from bytes, and HTML in its place is named"
   expect(refusal).toMatchObject({ code: "load_failed", message: expect.stringMatching(/moved\.wasm.*HTML/) });
   for (const wasm of [right, readFileSync(join(cwd, "node_modules/tpdm/js/wasm/tpdm_bg.wasm"))]) {
     const market = await tpdm.Market.connect(file, { wasm });
-    expect((await market.round((await market.rounds())[0])).attributes).toHaveLength(10);
+    const matching = (await market.rounds()).find((round) => round.service === "matching");
+    expect((await market.round(matching)).attributes).toHaveLength(10);
   }
   await server.close();
 });

@@ -146,7 +146,7 @@ impl Check {
         match self {
             Self::Round => "Provider and center both signed this round's terms",
             Self::Keys => "Each of them holds its own half of the round's key",
-            Self::Seal => "Both signed the same final list of contributions",
+            Self::Seal => "Both sealed the same list of contributions",
             Self::Query => "The query is the buyer's own, and well formed",
             Self::Board => "Everything is on the public board, in the right order",
             Self::Answer => "The answer is the one posted on the board",
@@ -158,16 +158,14 @@ impl Check {
             }
             Self::Decryption => "Both decrypted with the round's own key",
             Self::Totals => "The totals are what the encrypted sums hold",
-            Self::Rows => "The checked contributions are those of the final list, unaltered",
+            Self::Rows => "The checked contributions are the sealed ones, unaltered",
             Self::Pseudonyms => "No pseudonym appears twice",
             Self::Signatures => "Each was signed with a credential from the center",
             Self::ValueProofs => "Each holds values in the allowed range",
             Self::Results => "The results are the ones the provider committed to",
             Self::Evaluation => "The provider computed each result honestly",
             Self::AnswerProof => "The center read each result truthfully",
-            Self::Whitelist => {
-                "The final list has everyone whom the board admitted, but for withdrawals"
-            }
+            Self::Whitelist => "The seal holds everyone whom the board admitted",
             Self::Addition => "The sums are what all the contributions add up to",
             Self::Evidence => "All the evidence asked for was supplied",
             Self::Credential => "The credential is genuine",

@@ -101,7 +101,9 @@ impl Table {
             listed(columns.iter().map(|&at| names.cite(at) + &first_text(&census[at])))
         };
         if numeric.is_empty() {
-            let advice = if names.count() == 1 {
+            let advice = if self.data().nth(1).is_none() && self.layout.header_unsure {
+                "; if that is the header, there are no rows below it"
+            } else if names.count() == 1 {
                 "; if the cells were split wrongly, give --delimiter"
             } else {
                 ""

@@ -136,7 +136,7 @@ export function editorView(desk: Desk): Child {
   }
   function redraw(): void {
     const controls = (): HTMLElement[] => [...editor.querySelectorAll("select")];
-    const label = (document.activeElement as HTMLSelectElement | null)?.labels?.[0]?.textContent;
+    const label = (document.activeElement as Partial<HTMLSelectElement> | null)?.labels?.[0]?.textContent;
     fill(editor, fields(plan, redraw));
     controls()
       .find((control) => control.previousSibling?.textContent === label)

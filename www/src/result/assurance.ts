@@ -2,7 +2,7 @@
 import type { Audited, Failure } from "tpdm";
 import { SERVICES } from "../service/all";
 import type { QuickAudit, Verified } from "../service/view";
-import { checklist } from "../ui/checklist";
+import { checklist, plainly } from "../ui/checklist";
 import { type Child, h } from "../ui/dom";
 import { counted, sentence } from "../ui/format";
 import { card, facts, hint, notice, paragraph } from "../ui/parts";
@@ -42,7 +42,7 @@ export function verdict(result: Audited): HTMLElement {
     facts([
       ["At fault", PARTIES[party]],
       ["What was found", sentence(detail)],
-      ...(claim ? [["The claim that did not hold", claim] as const] : []),
+      ...(claim ? [["The claim that did not hold", plainly(claim)] as const] : []),
     ]),
   );
 }

@@ -31,7 +31,8 @@ fn message(name: &str) -> Vec<u8> {
 }
 
 fn later_seeds() -> impl Iterator<Item = Vec<u8>> {
-    let events = [Event::Withdrawal { index: 1, cause: Cause::Asked }, Event::Extension { from: 1, to: 2 }];
+    let events =
+        [Event::Withdrawal { index: 1, cause: Cause::Asked }, Event::Extension { from: 1, to: 2 }];
     let entries = events.map(|event| Entry { round: CONTEXT.query.round().id(), event }.to_bytes());
     let amended_seal = [&[2, 46], &message("seal")[2..], &[0; 4]].concat();
     entries.into_iter().chain([amended_seal, redemption(&message("ticket"), "voucher_00")])

@@ -38,20 +38,39 @@ fn begin(market: &Sandbox, case: Case) -> Audit {
 fn seeds(Context { market, row, sums, case }: &Context) -> Vec<Vec<u8>> {
     let totals = begin(market, case.clone()).report().claim.expect("it is genuine").totals;
     let toss = write_toss(row, &market.secrets[0].coin());
-    vec![row.message.clone(), toss, sums.demand(&market.keys[1]), case.round.clone(), case.outcome.clone(), totals]
+    vec![
+        row.message.clone(),
+        toss,
+        sums.demand(&market.keys[1]),
+        case.round.clone(),
+        case.outcome.clone(),
+        totals,
+    ]
 }
 
 fn decode(Context { market, row, sums, case }: &Context, bytes: &[u8]) {
     let sealed = market.sealed();
     let tossed = read_toss(&sealed, bytes, &mut rng()).map(|(row, _)| row);
-    assert!(NoiseRow::from_bytes(&sealed, Center, bytes, &mut rng()).into_iter().chain(tossed).all(|read| read.message == row.message));
-    assert!(Round::from_bytes(market.round.market(), bytes).into_iter().all(|round| round.to_bytes() == bytes));
+    assert!(
+        NoiseRow::from_bytes(&sealed, Center, bytes, &mut rng())
+            .into_iter()
+            .chain(tossed)
+            .all(|read| read.message == row.message)
+    );
+    assert!(
+        Round::from_bytes(market.round.market(), bytes)
+            .into_iter()
+            .all(|round| round.to_bytes() == bytes)
+    );
     if coin_in(bytes).is_ok_and(|coin| coin == market.secrets[1].coin()) {
         let granted = sums.clone().grant(bytes, &market.keys[0], &market.secrets[0], &mut rng());
         assert_eq!(granted.is_ok(), bytes == sums.demand(&market.keys[1]));
     }
     if bytes.starts_with(&case.outcome[..2]) {
-        assert_eq!(begin(market, Case { outcome: bytes.into(), ..case.clone() }).has_failed(), bytes != case.outcome);
+        assert_eq!(
+            begin(market, Case { outcome: bytes.into(), ..case.clone() }).has_failed(),
+            bytes != case.outcome
+        );
     }
     let _ = regress(bytes, "n ~ c");
 }

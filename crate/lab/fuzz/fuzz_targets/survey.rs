@@ -40,21 +40,33 @@ fn begin(market: &Sandbox, case: Case) -> Audit {
 }
 
 fn seeds(Context { market, sums, case }: &Context) -> Vec<Vec<u8>> {
-    let part = |sums: &Sums| sums.decrypt((Center, &market.keys[0]), &market.secrets[0], &mut rng()).to_bytes();
+    let part = |sums: &Sums| {
+        sums.decrypt((Center, &market.keys[0]), &market.secrets[0], &mut rng()).to_bytes()
+    };
     let steps = sums.iter().flat_map(|sums| [sums.demand(&market.keys[1]), part(sums)]);
     let totals = begin(market, case.clone()).report().claim.expect("it is genuine").totals;
     steps.chain([case.round.clone(), case.outcome.clone(), totals]).collect()
 }
 
 fn decode(Context { market, sums, case }: &Context, bytes: &[u8]) {
-    let parts = sums.iter().flat_map(|sums| sums.verify_decryption(Center, bytes)).map(|part| part.to_bytes());
+    let parts = sums
+        .iter()
+        .flat_map(|sums| sums.verify_decryption(Center, bytes))
+        .map(|part| part.to_bytes());
     let round = Round::from_bytes(market.round.market(), bytes).map(|round| round.to_bytes());
     assert!(parts.chain(round).all(|written| written == bytes));
-    if let Ok(part) = sums[0].clone().grant(bytes, &market.keys[0], &market.secrets[0], &mut rng()) {
-        assert!(sums.iter().any(|sums| sums.verify_decryption(Center, &part.to_bytes()).is_ok()), "it opened other slots");
+    if let Ok(part) = sums[0].clone().grant(bytes, &market.keys[0], &market.secrets[0], &mut rng())
+    {
+        assert!(
+            sums.iter().any(|sums| sums.verify_decryption(Center, &part.to_bytes()).is_ok()),
+            "it opened other slots"
+        );
     }
     if bytes.starts_with(&case.outcome[..2]) {
-        assert_eq!(begin(market, Case { outcome: bytes.into(), ..case.clone() }).has_failed(), bytes != case.outcome);
+        assert_eq!(
+            begin(market, Case { outcome: bytes.into(), ..case.clone() }).has_failed(),
+            bytes != case.outcome
+        );
     }
     let _ = regress(bytes, "n ~ c");
 }

@@ -105,3 +105,8 @@ fn a_row_of_totals_is_no_contributor() {
     let file = "who,a\nAda,5\nBo,3\nTotal,8\n";
     assert_eq!(read(file, &[]), "a | 1: 5 | 2: 3 | 3: line 4 sums up other rows");
 }
+
+#[test]
+fn names_and_nothing_else() {
+    assert_refused("Pop,Rock\n", &[], &["no rows below"]);
+}

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tpdm_core::api::{Admitted, Dismissed, Membership, Named, Payout, Phase, Standing, Traced};
-use tpdm_table::{Cell, Expected, Holds, Notes, Options, Row, Selection, Table, Weight, write_csv};
+use tpdm_table::{
+    Cell, Expected, Holds, Notes, Options, Row, Selection, Skipped, Table, Weight, write_csv,
+};
 
 use crate::client::{Operator, find_round};
 use crate::files::{require_new, write_private};
@@ -249,7 +251,11 @@ fn owed_in(file: &Path) -> Result<(Vec<Payout>, Notes)> {
             "row {row} of the list needs a name, and whole numbers for `paid` and `owed`"
         ))
     };
-    skipped.first().map_or(Ok(()), |skipped| Err(unread(skipped.row)))?;
+    if let Some(Skipped { row, reason }) = skipped.first() {
+        return Err(Code::InvalidArgument.because(format!(
+            "nothing was recorded: mend or remove row {row} of the list ({reason})"
+        )));
+    }
     let payout = |row: &Row| {
         let numbers: Vec<u64> = row.values().map_while(|value| value.parse().ok()).collect();
         match (names.remove(&row.number), &numbers[..]) {
