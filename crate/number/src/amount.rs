@@ -7,8 +7,7 @@ const ZEROS: [u16; 21] = [
     0x660, 0x6F0, 0x7C0, 0x966, 0x9E6, 0xA66, 0xAE6, 0xB66, 0xBE6, 0xC66, 0xCE6, 0xD66, 0xDE6,
     0xE50, 0xED0, 0xF20, 0x1040, 0x1090, 0x17E0, 0x1810, 0x1B50,
 ];
-const CURRENCIES: &str =
-    "EUR USD GBP CHF JPY CNY INR CAD AUD SEK NOK DKK PLN CZK BRL kr zł Kč Ft Rs Fr 円 元";
+const CURRENCIES: &str = "EUR USD GBP CHF JPY CNY INR CAD AUD SEK NOK DKK PLN CZK BRL kr zł Kč Ft Rs Rp RM TL lei Fr 円 元";
 
 /// A text with its digits and their punctuation in ASCII, and without the marks that steer its direction.
 pub fn in_ascii(text: &str) -> String {
@@ -35,7 +34,7 @@ pub struct Amount {
 }
 
 impl Amount {
-    /// `None` if it has no digit, or more around them than a sign and a unit. Only a currency may stand before.
+    /// `None` if it has no digit, or more around them than a sign and a unit. Only a currency or `%` may stand before.
     pub fn split(text: &str) -> Option<Self> {
         // Prices are written `950,-` where they have no cents.
         let whole = |text: String, end: &str| match text.strip_suffix(end) {
@@ -66,7 +65,7 @@ impl Amount {
             unit: [leading, after].concat().trim_end_matches('.').into(),
         };
         let is_sound = before.matches(is_sign).count() + usize::from(owed.is_some()) <= 1
-            && (leading.is_empty() || after.is_empty() && amount.is_money())
+            && (leading.is_empty() || after.is_empty() && amount.stands_alone())
             && (owed.is_none() || amount.is_money());
         is_sound.then_some(amount)
     }

@@ -10,7 +10,8 @@ const MISSING: [&str; 14] =
 const NO_ANSWERS: &str = "prefer not|i prefer not|id prefer not|rather not|i would rather not|id rather not|refus|declin|\
     dont know|do not know|i dont know|not sure|unsure|unknown|no answer|no response|no opinion|no comment|not answered|\
     not applicable|does not apply|doesnt apply|missing|skipped|n/a|keine angabe|weiß nicht|ne sait pas|ne sais pas|\
-    sans réponse|no sabe|no contesta|prefiero no";
+    sans réponse|no sabe|no contesta|prefiero no|no aplica|ns/nc|kann ich nicht|nicht zutreffend|sans opinion|non applicable|\
+    non concerné|non so|weet niet|cant say|cannot say|did not use|didnt use|have not used|havent used";
 /// How the options of rating scales begin. Other words after a number may be its unit.
 const RATINGS: &str = "strongly somewhat slightly very extremely completely not neither neutral agree disagree satisfied \
     dissatisfied likely unlikely important unimportant never rarely sometimes often always poor fair good excellent";
@@ -90,7 +91,10 @@ impl Dress {
     /// The number in a text cell, as it is written there, and what else the cell has.
     pub(crate) fn of(text: &str) -> Option<(String, Self)> {
         if !text.contains(char::is_numeric) {
-            return None;
+            // The accounting format shows no money as `$ -`.
+            let zero =
+                (text.len() <= 16 && text.contains('-')).then(|| text.replacen('-', "0", 1))?;
+            return Self::of(&zero).filter(|(_, dress)| matches!(dress, Self::Money(_)));
         }
         if let Some((code, label)) = labelled(&in_ascii(text)) {
             return Some((
@@ -106,7 +110,10 @@ impl Dress {
             "" => Self::Spelling,
             "%" => Self::Percent,
             unit if amount.is_money() => Self::Money(unit.into()),
-            unit if is_word(unit) => Self::Unit(unit.into()),
+            // `1 star` and `4 stars` have one unit, and `ms` and `m` do not.
+            unit if is_word(unit) => Self::Unit(
+                unit.strip_suffix('s').filter(|one| one.len() > 1).unwrap_or(unit).into(),
+            ),
             _ => return None,
         };
         Some((amount.figure, dress))
@@ -121,7 +128,7 @@ impl Dress {
     }
 }
 
-/// The code and the words of `4 - Agree`, `4) Agree`, `4 (Agree)`, `(4) Agree`, `Agree (4)`, `4 Agree` or `Agree - 4`.
+/// The code and the words of `4 - Agree`, `4) Agree`, `4 (Agree)`, `(4) Agree`, `Agree (4)`, `4 Agree`, `Agree - 4` or `Agree4`.
 fn labelled(text: &str) -> Option<(&str, &str)> {
     let text = text.trim_start_matches('\'');
     let leading = || {
@@ -139,13 +146,16 @@ fn labelled(text: &str) -> Option<(&str, &str)> {
         Some((code, label))
     };
     let is_rating = |(_, label): &(&str, &str)| {
-        let first_word = label.split([' ', ',']).next().unwrap_or_default();
+        let first_word = label.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
         RATINGS.split_whitespace().any(|word| word.eq_ignore_ascii_case(first_word))
             || is_no_answer(label)
     };
     let unmarked = || {
         let last = [" - ", " – ", "=", ":"].iter().find_map(|mark| text.rsplit_once(mark));
-        let ways = [text.split_once(' '), last.map(|(label, code)| (code.trim(), label))];
+        let words = text.trim_end_matches(|c: char| c.is_ascii_digit());
+        let joined =
+            words.trim_end().ends_with(char::is_alphabetic).then(|| (&text[words.len()..], words));
+        let ways = [text.split_once(' '), last.map(|(label, code)| (code.trim(), label)), joined];
         ways.into_iter().flatten().filter(is_rating)
     };
     let is_option = |(code, label): &(&str, &str)| {

@@ -113,7 +113,10 @@ impl<'a> Census<'a> {
         // Among bare numbers, `5k` is not 5, and `42%` may be 0.42.
         let is_safe = match only.0 {
             _ if self.numbers == 0 => true,
-            Dress::Percent => !self.sizes.iter().any(|size| 0.0 < *size && *size < 1.0),
+            Dress::Percent => {
+                self.usual_size() > Some(1.0)
+                    && !self.sizes.iter().any(|size| 0.0 < *size && *size < 1.0)
+            }
             Dress::Money(_) => true,
             _ => false,
         };

@@ -1,5 +1,7 @@
 //! Numbers that stand apart from their column, as -999 and 99 do where they mean "no answer".
 
+use std::collections::BTreeMap;
+
 use crate::error::{listed, quoted};
 use crate::notes::Weight::Doubt;
 use crate::selection::Selection;
@@ -36,6 +38,8 @@ struct Spread<'a> {
     /// The two least and the two greatest of the other numbers, ascending.
     ends: Vec<Seen<'a>>,
     count: usize,
+    /// The first of the other numbers with each count of digits before the point, by that count.
+    sizes: BTreeMap<usize, Seen<'a>>,
 }
 
 impl<'a> Spread<'a> {
@@ -51,11 +55,31 @@ impl<'a> Spread<'a> {
             all.remove(2);
         }
         self.count += usize::from(!is_code);
+        if !is_code && number >= 1.0 {
+            let digits = value.find('.').unwrap_or(value.len());
+            self.sizes.entry(digits).or_insert(Seen { value, number, line, times: 0 }).times += 1;
+        }
+    }
+
+    /// The first of a few numbers that are a hundred times smaller than all the rest, as 48.5 is among salaries.
+    fn dwarf(&self) -> Option<&Seen<'a>> {
+        let (&digits, small) = self.sizes.first_key_value()?;
+        let larger = self.sizes.iter().skip(1);
+        let is_apart = larger.clone().all(|(other, _)| *other > digits + 2);
+        let rest: usize = larger.map(|(_, seen)| seen.times).sum();
+        (is_apart && rest >= LEAST_ROWS.max(2 * small.times)).then_some(small)
     }
 
     fn strays(&self) -> Vec<&Seen<'a>> {
-        let (Some(least), Some(most), true) =
-            (self.ends.first(), self.ends.last(), self.count >= LEAST_ROWS)
+        // Most people may have skipped the question.
+        let skipped = self
+            .codes
+            .iter()
+            .filter(|code| code.number.abs() > 10.0)
+            .map(|code| code.times - 1)
+            .max();
+        let is_enough = self.count > 1 && self.count + skipped.unwrap_or(0) >= LEAST_ROWS;
+        let (Some(least), Some(most), true) = (self.ends.first(), self.ends.last(), is_enough)
         else {
             return Vec::new();
         };
@@ -78,6 +102,8 @@ impl<'a> Spread<'a> {
                 -10.0..10.0 => gap >= 2.0 && gap >= 0.75 * (max - min) && min < max,
                 // Among salaries, 9999 is near enough by their spread, and yet far below the least.
                 999.0.. if min > 2.0 * code.number => true,
+                // Marks from 67 up may well reach 99.
+                10.0..100.0 if code.number > max && 2.0 * min > code.number => false,
                 _ => gap > 1.0 && gap * if code.times > 1 { 4.0 } else { 2.0 } >= max - min,
             }
         };
@@ -112,6 +138,13 @@ impl Selection {
             for Seen { value, line, .. } in spread.iter().flat_map(Spread::strays) {
                 cells.push(format!("{value} in {} on line {line}", quoted(name)));
                 codes.extend(Some(*value).filter(|value| !codes.contains(value)));
+            }
+        }
+        for (name, spread) in self.columns.iter().zip(&spreads) {
+            if let Some(Seen { value, line, .. }) =
+                spread.as_ref().and_then(Spread::dwarf).filter(|seen| !codes.contains(&seen.value))
+            {
+                self.notes.add(Doubt, format!("{value} in {} on line {line} is far below the rest, and may be in thousands; if so, write it in full", quoted(name)));
             }
         }
         if !cells.is_empty() {

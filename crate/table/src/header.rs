@@ -6,13 +6,13 @@ use std::collections::HashSet;
 
 use tpdm_number::Mark;
 
+use crate::captions::Caption;
 use crate::cell::{Dress, Kind, is_no_answer};
 use crate::columns::fold;
 use crate::error::{Error, refuse};
 use crate::grid::{Grid, Record, commonest};
 use crate::options::Delimiter;
 use crate::roster::{is_address, is_roster_label};
-use crate::summaries::is_called_summary;
 
 /// How far down a header is looked for.
 pub(crate) const TOP_ROWS: usize = 100;
@@ -39,7 +39,7 @@ pub(crate) struct Shape<'a> {
 }
 
 /// Whether two rows have the same text in a column, as options do and numbered names do not.
-fn repeats(rows: &[Record], column: usize) -> bool {
+pub(crate) fn repeats(rows: &[Record], column: usize) -> bool {
     let mut seen = HashSet::new();
     rows.iter().map(|row| row.cell(column)).any(|cell| !cell.is_empty() && !seen.insert(cell))
 }
@@ -147,7 +147,7 @@ impl<'a> Shape<'a> {
             let size = |row: &Record| row.rough(column, Mark::Point).map_or(0.0, f64::abs);
             below().all(|other| size(&row) > 1.5 * size(other))
         };
-        let is_out_of_scale = !is_called_summary(row)
+        let is_out_of_scale = !Caption::of(row).is_some_and(Caption::is_plain)
             && numbers.len() > 1
             && below().count() > 5
             && numbers.iter().all(towers);
@@ -267,7 +267,6 @@ impl<'a> Shape<'a> {
 
     /// How many of the rows below the names belong to the header: questions, units, import codes.
     pub(crate) fn extra_header_rows(&self, below: &[Record]) -> usize {
-        let is_import_codes = |row: &Record| row.cells().any(|cell| cell.contains("\"ImportId\""));
         if let Some(last) = below.iter().take(2).position(is_import_codes) {
             return last + 1;
         }
@@ -314,6 +313,10 @@ impl<'a> Shape<'a> {
              give --header {line} or --no-header"
         )
     }
+}
+
+pub(crate) fn is_import_codes(row: &Record) -> bool {
+    row.cells().any(|cell| cell.contains("\"ImportId\""))
 }
 
 fn is_year(cell: &str) -> bool {

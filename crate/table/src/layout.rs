@@ -4,7 +4,7 @@ use crate::columns::Names;
 use crate::error::{Error, listed, refuse};
 use crate::fields::Expected;
 use crate::grid::{Grid, Record};
-use crate::header::{Shape, TOP_ROWS};
+use crate::header::{Shape, TOP_ROWS, is_import_codes};
 use crate::notes::Notes;
 use crate::notes::Weight::*;
 use crate::options::{Delimiter, Options};
@@ -180,7 +180,9 @@ impl Layout {
         };
         let mut titles = grid.records().take_while(|row| row.line() < start);
         passed_over("titles or comments", &mut titles, "; to change that give --header");
-        let mut extra = header.iter().skip(1).copied();
+        // Qualtrics's import codes leave no doubt about where its header ends.
+        let is_certain = header.last().is_some_and(is_import_codes);
+        let mut extra = header.iter().skip(1).copied().filter(|_| !is_certain);
         passed_over("more of the header", &mut extra, "; to change that give --header-rows");
         let mut comments = grid.records().filter(|row| row.line() > start && row.is_comment());
         passed_over("comments", &mut comments, "");

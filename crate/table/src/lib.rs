@@ -14,6 +14,7 @@
 //! # Ok::<(), tpdm_table::Error>(())
 //! ```
 
+mod captions;
 mod cell;
 mod census;
 mod codes;

@@ -92,6 +92,10 @@ pub(crate) fn decimal_mark(
         _ if is_money && as_fraction == Comma && unsure.text.contains(['$', '£', '¥', '₹']) => {
             return Ok(Point);
         }
+        _ if is_money && is_usual_point && is_among_thousands && !by_size => (
+            as_thousands,
+            "since prices have no third decimal; to change that give --decimal".into(),
+        ),
         _ if by_size && (is_usual_point || is_money) => {
             (as_thousands, "going by the size of the rest; to change that give --decimal".into())
         }

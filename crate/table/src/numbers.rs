@@ -35,8 +35,10 @@ impl Table {
         };
         let mut selection = self.select(&readings, fault, field, notes);
         let filled = |column: &&usize| census[**column].numbers + census[**column].dressed;
-        let (emptiest, all) =
-            (chosen.iter().min_by_key(filled), selection.rows.len() + selection.skipped.len());
+        let (emptiest, all) = (
+            chosen.iter().min_by_key(filled),
+            selection.rows.len() + selection.skipped.len() - summaries.len(),
+        );
         if let Some(column) = emptiest
             .filter(|column| columns.is_none() && chosen.len() > 1 && 4 * filled(column) < 3 * all)
         {

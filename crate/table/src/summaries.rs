@@ -1,62 +1,126 @@
-//! Rows that sum up other rows, and are nobody's. They are known by a formula, a label, or their arithmetic.
+//! Rows that sum up other rows, and are nobody's. They are known by a formula, a caption, or their arithmetic.
 
 use std::collections::HashMap;
 
 use tpdm_number::Mark;
 
+use crate::captions::{Caption, Word};
 use crate::cell::Kind;
-use crate::columns::fold;
 use crate::error::listed;
 use crate::grid::Record;
+use crate::header::repeats;
 use crate::notes::Notes;
 use crate::notes::Weight::*;
 use crate::table::Table;
 use crate::tallies::{LEAST_ROWS, Tallies};
 
-const TOTALS: &str = "total totals subtotal sum summe zwischensumme gesamt gesamtergebnis insgesamt totaal totale totalt \
-    totaux suma summa somme razem итого всего 合计 合計 总计 总和 계 합계";
-const STATISTICS: &str = "mean means average averages avg median std stdev stddev deviation variance minimum maximum overall quartile percentile \
-    mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均";
-/// Each is also a name, a place or an answer.
-const SHORT_FORMS: &str =
-    "min max n sd se var count mode range all media q1 q2 q3 iqr responses respondents";
 /// As pandas calls them.
 const QUARTILES: [&str; 3] = ["25%", "50%", "75%"];
-/// How many rows at the end may be summaries without a label.
+/// How many rows at the end may be summaries without a caption.
 const LAST_ROWS: usize = 6;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Label {
-    Total,
-    Statistic,
-    Short,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Person,
+    Unsure,
+    Summary,
 }
 
-/// What a row's first text calls it, and that text. It may have one or two words more, as `North total` has.
-fn label(row: Record<'_>) -> Option<(Label, &str)> {
-    let text = (0..row.len())
-        .find(|&column| row.kind(column) == Kind::Text)
-        .map(|column| row.cell(column))?;
-    let folded = if text.len() <= 40 { fold(text) } else { return None };
-    let words: Vec<_> =
-        folded.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let has = |list: &str, most| {
-        words.len() <= most && list.split_whitespace().any(|known| words.contains(&known))
-    };
-    let kinds = [
-        (Label::Total, TOTALS, 3),
-        (Label::Statistic, STATISTICS, 2),
-        (Label::Short, SHORT_FORMS, 1),
-    ];
-    kinds.into_iter().find(|(_, list, most)| has(list, *most)).map(|(label, ..)| (label, text))
+impl Verdict {
+    fn of(is_sure: bool, may_be: bool) -> Self {
+        match (is_sure, may_be) {
+            (true, _) => Self::Summary,
+            (_, true) => Self::Unsure,
+            _ => Self::Person,
+        }
+    }
 }
 
-pub(crate) fn is_called_summary(row: Record) -> bool {
-    label(row).is_some_and(|(label, _)| label != Label::Short)
+/// A walk down a table's rows.
+struct Walk<'a> {
+    table: &'a Table,
+    /// The line from which every row has a caption.
+    footer: usize,
+    /// Only the last row has.
+    is_lone: bool,
+    /// The line where the last rows begin.
+    end: usize,
+    all: Tallies,
+    /// The rows since the latest summary.
+    section: Tallies,
+    /// A summary of the whole table has passed.
+    has_ended: bool,
+    /// The lines of rows that are not plainly a person's.
+    verdicts: Vec<(usize, Verdict)>,
+}
+
+fn begins_with_text(row: Record) -> bool {
+    row.cells().find(|cell| !cell.is_empty()).is_some_and(|cell| Kind::of(cell) == Kind::Text)
+}
+
+impl Walk<'_> {
+    fn by_arithmetic(&self, row: Record, has_caption: bool) -> Verdict {
+        let is_named = !has_caption && begins_with_text(row);
+        let signs = if row.line() >= self.end { self.all.signs(row, is_named) } else { 0 };
+        Verdict::of(signs > 1 || self.section.is_unnamed_subtotal(row), signs > 0)
+    }
+
+    /// `is_unique` if no other row has this caption.
+    fn by_caption(&self, row: Record, caption: Caption, is_unique: bool) -> Verdict {
+        let Self { all, section, is_lone, .. } = self;
+        let (leads, in_footer) = (begins_with_text(row), row.line() >= self.footer);
+        let is_one_of_several = || !is_lone && all.is_any_statistic(row);
+        if !caption.is_plain() {
+            // A last person called Max may well have given the highest rating.
+            let fits = in_footer && all.rows >= LEAST_ROWS && all.is_any_statistic(row);
+            let is_sure =
+                fits && leads && (!is_lone || row.after_gap() || all.signs(row, false) > 0);
+            return Verdict::of(is_sure || self.has_ended && row.line() >= self.end, fits);
+        }
+        let is_an_option = || {
+            caption.text.eq_ignore_ascii_case("average")
+                && repeats(&Vec::from_iter(self.table.data().take(100)), caption.column)
+        };
+        let is_nobodys = || {
+            row.after_gap()
+                || !all.could_be_a_person(row)
+                || caption.is_bare && !is_an_option()
+                || is_one_of_several()
+        };
+        let is_sure = all.adds_up_to(row)
+            || section.adds_up_to(row)
+            || is_unique && in_footer && is_nobodys();
+        Verdict::of(
+            leads && is_sure,
+            is_unique && (leads || in_footer) || leads && section.rows < all.rows,
+        )
+    }
+
+    fn judge(&mut self, row: Record, caption: Option<(Caption, bool)>) {
+        let (line, in_footer) = (row.line(), row.line() >= self.footer);
+        let is_formula = self.table.grid.totals.binary_search(&line).is_ok();
+        let verdict = Verdict::of(is_formula || self.has_ended && in_footer, self.has_ended)
+            .max(self.by_arithmetic(row, caption.is_some()))
+            .max(caption.map_or(Verdict::Person, |(caption, is_unique)| {
+                self.by_caption(row, caption, is_unique)
+            }));
+        if verdict == Verdict::Summary {
+            // Rows that it adds up are people, even if they follow another summary.
+            if self.section.rows < self.all.rows && self.section.adds_up_to(row) {
+                while self.verdicts.pop_if(|(_, last)| *last == Verdict::Unsure).is_some() {}
+            }
+            self.has_ended |= in_footer || line >= self.end && self.section.rows == self.all.rows;
+            self.section = Tallies::new(self.table.layout.names.count());
+        } else {
+            self.all.add(row);
+            self.section.add(row);
+        }
+        self.verdicts.extend((verdict != Verdict::Person).then_some((line, verdict)));
+    }
 }
 
 impl Table {
-    /// Their lines, ascending. A row whose label `is_answer` is a person's.
+    /// Their lines, ascending. A row whose caption `is_answer` is a person's.
     pub(crate) fn summaries(
         &self,
         is_answer: impl Fn(Record) -> bool,
@@ -65,72 +129,42 @@ impl Table {
         let has_figure =
             |row: &Record| (0..row.len()).any(|column| row.rough(column, Mark::Point).is_some());
         let rows = || self.data().filter(has_figure);
-        let label = |row| label(row).filter(|_| !is_answer(row));
+        let caption = |row| Caption::of(row).filter(|_| !is_answer(row));
         let mut uses = HashMap::new();
-        rows().filter_map(label).for_each(|(_, text)| *uses.entry(text).or_insert(0) += 1);
+        rows().filter_map(caption).for_each(|one| *uses.entry(one.text).or_insert(0) += 1);
         // A word that recurs, such as "Average", is an answer.
-        let label = |row| {
-            label(row)
-                .filter(|(label, text)| *label == Label::Total || uses[text] == 1)
-                .map(|(label, text)| (label, uses[text] == 1))
+        let caption = |row| {
+            let one = caption(row).map(|one| (one, uses[one.text] == 1));
+            one.filter(|(one, is_unique)| *is_unique || one.word == Word::Total)
         };
-        let from_end =
-            |rows: &mut dyn Iterator<Item = Record>| rows.last().map_or(usize::MAX, Record::line);
-        let is_quartile = |row: Record| QUARTILES.contains(&row.cell(0));
-        let labelled_end =
-            rows().rev().take_while(|row| label(*row).is_some() || is_quartile(*row));
-        let (footer, is_lone) = (from_end(&mut labelled_end.clone()), labelled_end.count() == 1);
-        let end = from_end(&mut rows().rev().take(LAST_ROWS)).min(footer);
-
+        let captioned = rows()
+            .rev()
+            .take_while(|row| caption(*row).is_some() || QUARTILES.contains(&row.cell(0)));
+        let footer = captioned.clone().last().map_or(usize::MAX, Record::line);
         let none = Tallies::new(self.layout.names.count());
-        let (mut all, mut section) = (none.clone(), none.clone());
-        let (mut found, mut unsure, mut has_ended) = (Vec::new(), Vec::new(), false);
+        let mut walk = Walk {
+            table: self,
+            footer,
+            is_lone: captioned.count() == 1,
+            end: rows().rev().take(LAST_ROWS).last().map_or(footer, Record::line).min(footer),
+            all: none.clone(),
+            section: none,
+            has_ended: false,
+            verdicts: Vec::new(),
+        };
         let first =
-            rows().next().filter(|row| label(*row).is_some_and(|(label, _)| label != Label::Short));
-        for row in rows().skip(usize::from(first.is_some())) {
-            let (line, is_last, in_footer) = (row.line(), row.line() >= end, row.line() >= footer);
-            let leads = row
-                .cells()
-                .find(|cell| !cell.is_empty())
-                .is_some_and(|cell| Kind::of(cell) == Kind::Text);
-            let signs = if is_last { all.signs(row) } else { 0 };
-            let (by_label, may_be) = match label(row) {
-                // A last person called Max may well have given the highest rating.
-                Some((Label::Short, _)) => {
-                    let fits = in_footer && all.rows >= LEAST_ROWS && all.is_any_statistic(row);
-                    (
-                        is_last && has_ended
-                            || fits && leads && (!is_lone || row.after_gap() || signs > 0),
-                        fits,
-                    )
-                }
-                Some((_, is_unique)) => (
-                    leads
-                        && (is_unique && in_footer
-                            || all.is_any_statistic(row)
-                            || section.is_any_statistic(row))
-                        || in_footer && has_ended,
-                    is_unique && (leads || in_footer) || leads && !found.is_empty(),
-                ),
-                None => (in_footer && has_ended, false),
-            };
-            if by_label || signs > 1 || self.grid.totals.binary_search(&line).is_ok() {
-                found.push(line);
-                has_ended |= is_last && section.rows == all.rows || in_footer;
-                section = none.clone();
-                continue;
-            }
-            unsure.extend((may_be || signs > 0 || has_ended).then_some(line));
-            all.add(row);
-            section.add(row);
+            rows().next().filter(|row| caption(*row).is_some_and(|(one, _)| one.is_plain()));
+        rows().skip(usize::from(first.is_some())).for_each(|row| walk.judge(row, caption(row)));
+        let mut verdicts = walk.verdicts;
+        if let Some(row) = first {
+            let is_sure = walk.all.is_any_statistic(row) || self.grid.totals.contains(&row.line());
+            verdicts.insert(0, (row.line(), Verdict::of(is_sure, true)));
         }
-        match first {
-            Some(row) if all.is_any_statistic(row) || self.grid.totals.contains(&row.line()) => {
-                found.insert(0, row.line())
-            }
-            Some(row) => unsure.insert(0, row.line()),
-            None => {}
-        }
+        let [found, unsure] = [Verdict::Summary, Verdict::Unsure].map(|wanted| {
+            Vec::from_iter(
+                verdicts.iter().filter(|(_, verdict)| *verdict == wanted).map(|(line, _)| *line),
+            )
+        });
         if !found.is_empty() {
             notes.add(
                 Assumed,

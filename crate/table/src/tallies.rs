@@ -22,7 +22,7 @@ struct Tally {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Evidence {
     None,
-    /// A mean with a fraction, among numbers that have them too.
+    /// A mean that is written like the numbers above it.
     Faint,
     /// A sum of so few numbers that 1 and 1 may well be followed by 2.
     Sparse,
@@ -42,15 +42,29 @@ fn shows<const N: usize>(row: Record, column: usize, figures: impl Fn(usize) -> 
     })
 }
 
+fn stands_apart(row: Record) -> bool {
+    row.after_gap() || row.cell(0).is_empty()
+}
+
 impl Tally {
+    fn is_far_below(&self, shown: f64) -> bool {
+        self.ends.is_some_and(|(min, max)| shown.abs() > 1.5 * min.abs().max(max.abs()))
+    }
+
+    /// Whether the cell is the mean, rounded to a whole number that is large enough to tell.
+    fn is_rounded_mean(&self, row: Record, column: usize) -> bool {
+        let is_wide = self.ends.is_some_and(|(min, max)| max - min >= 20.0);
+        is_wide && shows(row, column, |at| [self.mean(at).round()])
+    }
+
     fn mean(&self, at: usize) -> f64 {
         self.sums[at] / self.count as f64
     }
 
     /// `None` unless the cell is the sum, the mean or the count.
     fn evidence(&self, row: Record, column: usize) -> Option<Evidence> {
-        let (shown, (min, max)) = (row.rough(column, Mark::Point)?, self.ends?);
-        let towers = shown.abs() > 1.5 * min.abs().max(max.abs());
+        let shown = row.rough(column, Mark::Point)?;
+        let towers = self.is_far_below(shown);
         Some(if shows(row, column, |at| [self.sums[at]]) {
             match self.not_zero / LEAST_ROWS {
                 _ if !towers => Evidence::None,
@@ -58,6 +72,8 @@ impl Tally {
                 1 => Evidence::Fair,
                 _ => Evidence::Strong,
             }
+        } else if self.is_rounded_mean(row, column) {
+            Evidence::Faint
         } else if shows(row, column, |at| [self.mean(at)]) {
             match (shown.fract() != 0.0, self.has_fraction) {
                 (false, _) => Evidence::None,
@@ -77,15 +93,18 @@ impl Tally {
 #[derive(Clone)]
 pub(crate) struct Tallies {
     pub rows: usize,
+    /// Some of them stands apart, so that this says nothing.
+    has_row_apart: bool,
     columns: Vec<Tally>,
 }
 
 impl Tallies {
     pub(crate) fn new(columns: usize) -> Self {
-        Self { rows: 0, columns: vec![Tally::default(); columns] }
+        Self { rows: 0, has_row_apart: false, columns: vec![Tally::default(); columns] }
     }
 
     pub(crate) fn add(&mut self, row: Record) {
+        self.has_row_apart |= self.rows > 0 && stands_apart(row);
         self.rows += 1;
         for (column, tally) in self.columns.iter_mut().enumerate().take(row.len()) {
             let Some(number) = row.rough(column, Mark::Point) else { continue };
@@ -113,21 +132,50 @@ impl Tallies {
         let is_one = |(column, tally): (usize, &Tally)| {
             let (min, max) = tally.ends.unwrap_or_default();
             shows(row, column, |at| [tally.sums[at], tally.mean(at), tally.count as f64, min, max])
+                || tally.is_rounded_mean(row, column)
         };
         self.rows > 1 && self.shared(row).next().is_some() && self.shared(row).all(is_one)
     }
 
-    /// How much speaks for a row being a summary, whatever its label: 1 is a doubt, and more is enough.
-    pub(crate) fn signs(&self, row: Record) -> usize {
-        let all: Option<Vec<_>> =
+    /// Whether the row's figures are of the size and the kind of those above.
+    pub(crate) fn could_be_a_person(&self, row: Record) -> bool {
+        self.shared(row).all(|(column, tally)| {
+            let shown = row.rough(column, Mark::Point).unwrap_or_default();
+            !tally.is_far_below(shown) && (tally.has_fraction || shown.fract() == 0.0)
+        })
+    }
+
+    /// For each figure, if all are sums, means or counts.
+    fn evidence(&self, row: Record) -> Vec<Evidence> {
+        let all: Option<_> =
             self.shared(row).map(|(column, tally)| tally.evidence(row, column)).collect();
-        let Some(all) = all.filter(|_| self.rows >= LEAST_ROWS) else { return 0 };
+        all.unwrap_or_default()
+    }
+
+    /// Whether the row's figures bear out a caption that calls it a summary.
+    pub(crate) fn adds_up_to(&self, row: Record) -> bool {
+        self.rows > 1 && self.evidence(row).iter().any(|evidence| *evidence != Evidence::None)
+    }
+
+    /// Whether it stands apart and holds the sums. In a long table, some person will hold the means.
+    pub(crate) fn is_unnamed_subtotal(&self, row: Record) -> bool {
+        let is_sum = |(column, tally): (usize, &Tally)| shows(row, column, |at| [tally.sums[at]]);
+        stands_apart(row) && self.signs(row, false) > 1 && self.shared(row).all(is_sum)
+    }
+
+    /// How much speaks for a row being a summary: 1 is a doubt, and more is enough. It takes more if the row `is_named`.
+    pub(crate) fn signs(&self, row: Record, is_named: bool) -> usize {
+        let all = if self.rows >= LEAST_ROWS { self.evidence(row) } else { Vec::new() };
         let count = |kind| all.iter().filter(|evidence| **evidence == kind).count();
-        let stands_apart =
-            count(Evidence::None) < all.len() && (row.after_gap() || row.cell(0).is_empty());
-        2 * count(Evidence::Strong)
+        let is_apart =
+            count(Evidence::None) < all.len() && stands_apart(row) && !self.has_row_apart;
+        let is_hinted =
+            count(Evidence::Sparse) > usize::from(is_named) || count(Evidence::Faint) > 1;
+        let signs = 2 * count(Evidence::Strong)
             + count(Evidence::Fair)
-            + usize::from(count(Evidence::Sparse) > 0 || count(Evidence::Faint) > 1)
-            + usize::from(stands_apart)
+            + usize::from(is_hinted)
+            + usize::from(is_apart);
+        // One donor may give as much as all the others.
+        if is_named && all.len() == 1 && !is_apart { signs.min(1) } else { signs }
     }
 }

@@ -42,7 +42,8 @@ fn the_extra_header_rows_of_survey_tools() {
     let three = format!("a,b\n\"How much,\nreally?\",How often?\n{codes}\n5,2\n3,4\n");
     assert_eq!(read(&three, &[]), EXPECTED);
     assert_eq!(read(&three, &["--columns", "how often?"]), "b | 1: 2 | 2: 4");
-    assert_noted(&three, &["lines 2, 4", "--header-rows"]);
+    assert_eq!(crate::notes(three.replace(",\nreally", ""), &[], tpdm_table::Weight::Assumed), "");
+    assert_noted("a,b\nHow much?,How often?\n(kg),(days)\n5,2\n", &["lines 2, 3", "--header-rows"]);
     let two = "who,Rate these,\n,Tea,Rum\nAda,5,2\n";
     assert_eq!(read(two, &["--columns", "Tea,Rum"]), "Rate these/Rum | 1: 5 2");
     assert_eq!(read("a,b\n1,10\n5,2\n3,4\n", &["--header-rows", "2"]), EXPECTED);

@@ -105,10 +105,17 @@ fn summaries_are_nobody() {
         "Everyone,24,27\n",
         "Together,24,3.38\n",
         "Replies,8,8\n",
+        "Highest score,5,5\nLowest score,1,1\n",
+        "Ø,3,3\nNumber of responses,8,8\n",
+        "% agree,38%,50%\n",
         "count,8,8\nmean,3,3.375\nstd,1.51,1.41\nmin,1,1\n25%,2,2.75\n50%,2.5,3.5\n75%,4.25,4.25\nmax,5,5\n",
         "Gesamtergebnis,24,27\n",
     ] {
         assert_everyone(&format!("who,a,b\n{}{footer}", people("p#,A,B")), &[]);
+    }
+    for between in [[",11,12", ",13,15"], ["Team A average,2.75,3", "Team B average,3.25,3.75"]] {
+        let rows = people("p#,A,B").replace("p4,", &format!("{}\np4,", between[0]));
+        assert_everyone(&format!("who,a,b\n{rows}{}\n", between[1]), &[]);
     }
     let noted = format!("a,b,note\n{}", people("A,B,"));
     assert_everyone(&format!("{noted}24,27,Total\n2.5,3.5,Median\n"), &[]);
@@ -142,6 +149,9 @@ fn people_who_look_like_summaries() {
     for (file, last) in [
         ("sick,late\n0,0\n1,0\n0,1\n0,0\n1,0\n0,1\n0,0\n0,0\n2,2\n".into(), "2 2\n"),
         (format!("who,a,b\n{}Max,5,5\n", people("p#,A,B")), "5 5\n"),
+        (format!("who,a,b\n{}Sum Yee Chan,5,1\n", people("p#,A,B")), "5 1\n"),
+        (format!("sleep,a,b\n{}Average,3,3\n", people("Good,A,B")), "3 3\n"),
+        (format!("donor,a\n{}Lea,24\n", people("p#,A")), "24\n"),
     ] {
         assert!(values(&file, &[]).ends_with(last), "{file}");
         assert_doubted(&file, &["line 10", "read as a person's"]);
@@ -242,8 +252,19 @@ fn codes_for_no_answer() {
         assert_everyone(&file, &["--missing", &format!("-7,{}", code.trim_end_matches(".0"))]);
     }
     assert_doubted(&format!("age\n{}99\n", people("AB")), &["99"]);
+    assert_doubted("a\n99\n3\n99\n99\n5\n99\n4\n", &["--missing 99"]);
+    assert_doubted(
+        &format!("pay\n{}48.5\n44\n", people("A#B00")),
+        &["48.5", "line 10", "thousands"],
+    );
     assert_doubted(&format!("pay\n{}9999\n", people("A#B00").replace("13200", "83200")), &["9999"]);
-    for rows in [people("-A"), people("9#"), people("#") + "9\n9\n", people("A") + "-1\n0\n"] {
+    for rows in [
+        people("-A"),
+        people("9#"),
+        people("#") + "9\n9\n",
+        people("A") + "-1\n0\n",
+        people("7A") + "99\n85\n",
+    ] {
         assert_eq!(notes(format!("a\n{rows}"), &[], Assumed), "", "{rows}");
     }
 }
@@ -266,6 +287,8 @@ fn numbers_with_more_around_them() {
         "Level (A)\tB = so so",
         "A Strongly agree,Very good - B",
         "A%;B %",
+        "%A;Very likelyB",
+        "RpA;B lei",
         "$A,B €",
         "A kg,CHF B",
         "'A,\"=\"\"B\"\"\"",
@@ -292,6 +315,11 @@ fn numbers_with_more_around_them() {
     assert_everyone(&format!("a,age,b\n{}", people("A,18 - 24,B")), &[]);
     assert_eq!(values("age,a\n18 - 24,3\n25 - 34,4\n", &[]), "3\n4\n");
     assert_eq!(values("a;b\n950,-;7.–\n1.200,-;8.–\n", &[]), "950 7\n1200 8\n");
+    assert_eq!(values("a,b\n1 star,$ -\n4 stars,$ 5.00\n", &[]), "1 0\n4 5\n");
+    assert_eq!(
+        values("a,b\nRp95.000,€1.859\nRp120.500,€1.799\n", &[]),
+        "95000 1.859\n120500 1.799\n"
+    );
     assert_eq!(values("rent\n$1,200\n$950\n", &[]), "1200\n950\n");
 }
 

@@ -53,7 +53,8 @@ pub fn check_scale(
 
 /// Doubts a unit that stood beside the numbers, if the round has another.
 pub fn check_unit(Attribute { name, unit, .. }: &Attribute, written: &str, notes: &mut Notes) {
-    let is_same = unit.eq_ignore_ascii_case(written)
+    let singular = unit.strip_suffix('s').filter(|one| one.len() > 1).unwrap_or(unit);
+    let is_same = [singular, unit].iter().any(|form| form.eq_ignore_ascii_case(written))
         || [(written, &**unit), (unit, written)].iter().any(|pair| SAME_CURRENCY.contains(pair));
     if !(unit.is_empty() || written.is_empty() || is_same) {
         notes

@@ -48,10 +48,18 @@ pub async fn revive(version: u8, loss: Option<(Holder, &str)>) -> Revived {
     for (holder, address) in Holder::BOTH.into_iter().zip(&addresses) {
         let home = Home::open(&folder.path().join(holder.name()), holder).unwrap();
         fs::write(home.market_path(), file.to_json()).unwrap();
+        // Operators' commands find their server by this.
+        let settings = home.folder.join("config.toml");
+        let listen = format!("listen = \"{address}\"\n# was ");
+        fs::write(
+            &settings,
+            fs::read_to_string(&settings).unwrap().replacen("listen = ", &listen, 1),
+        )
+        .unwrap();
         if let Some((_, sql)) = loss.filter(|(forgetful, _)| *forgetful == holder) {
             tamper(&home.folder, sql).await;
         }
-        servers.push(Process::start(&home, &["serve", "--listen", address]).await);
+        servers.push(Process::start(&home, &["serve"]).await);
     }
     Revived { servers, folder, file }
 }
