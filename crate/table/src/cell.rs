@@ -33,8 +33,19 @@ pub(crate) enum Kind {
 impl Kind {
     pub(crate) fn of(text: &str) -> Self {
         let reads = |mark| Written::parse(text, mark).is_some();
-        if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Self::Plain;
+        // Most cells of a large table are of these forms.
+        let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
+        let whole = digits(unsigned);
+        match &unsigned.as_bytes()[whole..] {
+            _ if whole == 0 => {}
+            [] => return Self::Plain,
+            [b'.', fraction @ ..]
+                if fraction.len() != 3 && digits(&unsigned[whole + 1..]) == fraction.len() =>
+            {
+                return Self::Marked(Mark::Point);
+            }
+            _ => {}
         }
         match (reads(Mark::Point), reads(Mark::Comma)) {
             (true, true) if text.contains(['.', ',']) => Self::Ambiguous,

@@ -209,7 +209,7 @@ impl<'a> Record<'a> {
         match self.kind(column) {
             Kind::Missing => None,
             Kind::Text => read(&Dress::of(text)?.0),
-            Kind::Plain => text.parse().ok().or_else(|| read(text)),
+            Kind::Plain | Kind::Marked(Mark::Point) => text.parse().ok().or_else(|| read(text)),
             _ => read(text),
         }
     }

@@ -2,6 +2,7 @@
 
 use tpdm_number::Mark;
 
+use crate::cell::Kind;
 use crate::grid::Record;
 
 /// Fewer rows add up to a later one by chance.
@@ -108,8 +109,8 @@ impl Tallies {
         self.rows += 1;
         for (column, tally) in self.columns.iter_mut().enumerate().take(row.len()) {
             let Some(number) = row.rough(column, Mark::Point) else { continue };
-            let has_mark = row.cell(column).contains(['.', ',']);
-            let other = has_mark.then(|| row.rough(column, Mark::Comma)).flatten();
+            let is_open = matches!(row.kind(column), Kind::Ambiguous | Kind::Text);
+            let other = is_open.then(|| row.rough(column, Mark::Comma)).flatten();
             let (min, max) = tally.ends.unwrap_or((number, number));
             tally.count += 1;
             tally.not_zero += usize::from(number != 0.0);
