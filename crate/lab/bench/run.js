@@ -1,11 +1,12 @@
 // `make bench`: prints each figure beside its target, and writes them all to target/bench.json.
-// `node crate/lab/bench/run.js costs` or `scale` runs one half, and keeps the other's figures from the last run.
+// `node crate/lab/bench/run.js costs`, `scale` or `table` runs one part, and keeps the others' figures from the last run.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { gzipSync } from "node:zlib";
 
 import { measureCosts, measureLongAudit } from "./browser.js";
+import { measureTable } from "./table.js";
 
 const [OUT, INPUTS] = ["target/bench.json", "target/bench-inputs"];
 const ROWS = 10_000;
@@ -17,7 +18,7 @@ function native(...args) {
   );
 }
 
-const halves = {
+const parts = {
   async costs() {
     mkdirSync(INPUTS, { recursive: true });
     const wasm_gzip_bytes = gzipSync(readFileSync("js/wasm/tpdm_bg.wasm"), { level: 9 }).length;
@@ -31,6 +32,7 @@ const halves = {
       wasm_gzip_bytes,
     };
   },
+  table: () => measureTable("target/bench-table.csv"),
   async scale() {
     const runs = [
       [ROWS, 1, "matches"],
@@ -47,10 +49,10 @@ const halves = {
   },
 };
 
-const asked = process.argv[2] ? [process.argv[2]] : Object.keys(halves);
+const asked = process.argv[2] ? [process.argv[2]] : Object.keys(parts);
 const figures = process.argv[2] && existsSync(OUT) ? JSON.parse(readFileSync(OUT)) : {};
-for (const half of asked) {
-  Object.assign(figures, await halves[half]());
+for (const part of asked) {
+  Object.assign(figures, await parts[part]());
   writeFileSync(OUT, `${JSON.stringify(figures, null, 2)}\n`);
 }
 
@@ -92,6 +94,11 @@ if (figures.match) {
     figures.signatures.seconds,
     "s",
   );
+}
+if (figures.table) {
+  const { file_bytes, peak_bytes } = figures.table;
+  line("a table of 1,000,000 by 40: peak memory", peak_bytes / 1e6, "MB", "≤", 1000);
+  line("the same, against its file", peak_bytes / file_bytes, "times");
 }
 if (figures.servers) {
   const [one, two, large, blindOnOne, blind, largeBlind] = figures.servers;

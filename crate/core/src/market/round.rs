@@ -13,7 +13,7 @@ use super::{Holder, Market};
 use super::{QueryId, RoundId};
 use crate::primitives::Hash;
 use crate::primitives::codec::{Kind, Reader, Writer, decode, decode_in_any, encode, encode_in};
-use crate::primitives::group::{Element, G1, G2, Scalar, random_secrets};
+use crate::primitives::group::{Element, G1, G2, Scalar, add_each, random_secrets};
 use crate::primitives::linear_proof::{Equation, LinearProof, Relation};
 use crate::primitives::signing::{Signature, SigningKey, Tag};
 use crate::primitives::transcript::Transcript;
@@ -223,8 +223,8 @@ impl Round {
         let [center, provider] = &keys;
         let id = round_id(&market, &terms, [center, provider]);
         market.require_both(Check::Round, (Tag::Round, "the round"), &id.0, &signatures)?;
-        let slot_keys: Vec<_> =
-            center.slots.iter().zip(&provider.slots).map(|(a, b)| a.plus(*b)).collect();
+        let mut slot_keys = center.slots.clone();
+        add_each(&mut slot_keys, &provider.slots);
         let query_key = center.query.plus(provider.query);
         let hides = !slot_keys.contains(&G1::identity()) && query_key != G2::identity();
         Check::Round.require(hides, Party::Both, "the round's key hides nothing")?;

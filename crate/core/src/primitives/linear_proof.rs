@@ -29,15 +29,30 @@ impl<E: Element> Equation<E> {
         transcript.with_elements("image", &[self.image]).with_elements("bases", &self.bases())
     }
 
-    /// Absorbs the equation, then its commitment.
-    fn commit(&self, transcript: Transcript, values: &[Scalar], c: Option<Scalar>) -> Transcript {
+    fn commitment(&self, values: &[Scalar], c: Option<Scalar>) -> E::Sum {
         let (mut scalars, mut bases): (Vec<_>, _) =
             (self.terms.iter().map(|(k, _)| values[*k]).collect(), self.bases());
         if let Some(c) = c {
             scalars.push(-c);
             bases.push(self.image);
         }
-        self.absorb(transcript).with_elements("commitment", &[E::combine(&bases, &scalars)])
+        E::weighted_sum(&bases, &scalars)
+    }
+
+    /// Absorbs each equation, then its commitment.
+    fn commit(
+        all: &[Self],
+        transcript: Transcript,
+        values: &[Scalar],
+        c: Option<Scalar>,
+    ) -> Transcript {
+        let sums: Vec<_> = all.iter().map(|equation| equation.commitment(values, c)).collect();
+        all.iter().zip(E::from_sums(&sums)).fold(
+            transcript,
+            |transcript, (equation, commitment)| {
+                equation.absorb(transcript).with_elements("commitment", &[commitment])
+            },
+        )
     }
 }
 
@@ -64,10 +79,9 @@ impl Relation {
     }
 
     fn challenge(&self, values: &[Scalar], c: Option<Scalar>) -> Scalar {
-        let transcript = self.transcript.clone();
-        let transcript = self.g1.iter().fold(transcript, |t, eq| eq.commit(t, values, c));
-        let transcript = self.g2.iter().fold(transcript, |t, eq| eq.commit(t, values, c));
-        self.gt.iter().fold(transcript, |t, eq| eq.commit(t, values, c)).challenge("c")
+        let transcript = Equation::commit(&self.g1, self.transcript.clone(), values, c);
+        let transcript = Equation::commit(&self.g2, transcript, values, c);
+        Equation::commit(&self.gt, transcript, values, c).challenge("c")
     }
 
     /// Fresh nonces keep whoever can ask again and again from averaging the time of the same ones.

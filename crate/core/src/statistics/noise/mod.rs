@@ -76,12 +76,8 @@ impl Noise {
     }
 
     pub(super) fn read(input: &mut Reader, round: &SealedRound, rng: &mut Rng) -> Result<Self> {
-        let mut row = |holder| NoiseRow::from_bytes(round, holder, input.blob()?, rng);
-        Self::new(
-            round,
-            [row(Holder::Center)?, row(Holder::Provider)?],
-            [input.array()?, input.array()?],
-        )
+        let rows = NoiseRow::both(round, [input.blob()?, input.blob()?], rng)?;
+        Self::new(round, rows, [input.array()?, input.array()?])
     }
 
     /// For each slot, the randomness and the masked sum that are decrypted.

@@ -52,6 +52,54 @@ pub(super) fn statement<'a>(
     }
 }
 
+/// A holder's message, before any check.
+struct Unchecked {
+    holder: Holder,
+    noise: NoiseRow,
+    proofs: Vec<ValueProof<G1, G1>>,
+}
+
+impl Unchecked {
+    fn read(round: &SealedRound, holder: Holder, message: &[u8]) -> Result<Self> {
+        if !round.offer().has_noise() {
+            return Err(Error::Input("this round has no noise".into()));
+        }
+        decode(Kind::NoiseRow, message, |input| {
+            let (row, mut proofs) = (Row::read_outside_subgroup(input, round)?, Vec::new());
+            for shape in &shapes(round) {
+                proofs.push(ValueProof::read_outside_subgroup(input, shape)?);
+            }
+            Ok(Self { holder, noise: NoiseRow { row, message: message.to_vec() }, proofs })
+        })
+    }
+
+    /// What is wrong with any of them.
+    fn fault(all: &[&Self], round: &SealedRound, rng: &mut Rng) -> Option<&'static str> {
+        let (shapes, mut points, mut batch) = (shapes(round), Vec::new(), Batch::new());
+        for Self { noise, proofs, .. } in all {
+            points.extend(&noise.row.0);
+            proofs.iter().for_each(|proof| points.extend(proof.points()));
+        }
+        if !all_in_subgroup(&points, rng) {
+            return Some("a noise is outside its group");
+        }
+        for Self { holder, noise, proofs } in all {
+            for (run, proof) in shapes.iter().enumerate().zip(proofs) {
+                let statement = statement(round, *holder, &noise.row, run);
+                batch.add(&statement, proof, &statement.challenges(proof), rng);
+            }
+        }
+        (!batch.holds()).then_some("a noise is not proved to be within its bounds, for this seal")
+    }
+
+    fn check(self, round: &SealedRound, rng: &mut Rng) -> Result<NoiseRow> {
+        match Self::fault(&[&self], round, rng) {
+            Some(detail) => Err(Check::Noise.failed(self.holder.party(), detail)),
+            None => Ok(self.noise),
+        }
+    }
+}
+
 impl NoiseRow {
     /// Reads a holder's row, and checks its points and its proofs.
     pub fn from_bytes(
@@ -60,27 +108,20 @@ impl NoiseRow {
         message: &[u8],
         rng: &mut Rng,
     ) -> Result<Self> {
-        if !round.offer().has_noise() {
-            return Err(Error::Input("this round has no noise".into()));
+        Unchecked::read(round, holder, message)?.check(round, rng)
+    }
+
+    /// The same for both holders, in one batch. Only if that fails is each checked alone, to name its holder.
+    pub(super) fn both(
+        round: &SealedRound,
+        [center, provider]: [&[u8]; 2],
+        rng: &mut Rng,
+    ) -> Result<[Self; 2]> {
+        let center = Unchecked::read(round, Holder::Center, center)?;
+        let provider = Unchecked::read(round, Holder::Provider, provider)?;
+        match Unchecked::fault(&[&center, &provider], round, rng) {
+            None => Ok([center.noise, provider.noise]),
+            Some(_) => Ok([center.check(round, rng)?, provider.check(round, rng)?]),
         }
-        let (shapes, mut proofs) = (shapes(round), Vec::new());
-        let row = decode(Kind::NoiseRow, message, |input| {
-            let row = Row::read_outside_subgroup(input, round)?;
-            for shape in &shapes {
-                proofs.push(ValueProof::read_outside_subgroup(input, shape)?);
-            }
-            Ok(row)
-        })?;
-        let (mut points, require) =
-            (row.0.clone(), |holds, detail| Check::Noise.require(holds, holder.party(), detail));
-        proofs.iter().for_each(|proof| points.extend(proof.points()));
-        require(all_in_subgroup(&points, rng), "a noise is outside its group")?;
-        let mut batch = Batch::new();
-        for (run, proof) in shapes.iter().enumerate().zip(&proofs) {
-            let statement = statement(round, holder, &row, run);
-            batch.add(&statement, proof, &statement.challenges(proof), rng);
-        }
-        require(batch.holds(), "a noise is not proved to be within its bounds, for this seal")?;
-        Ok(Self { row, message: message.to_vec() })
     }
 }
