@@ -84,3 +84,8 @@ impl Amount {
         self.unit.is_empty() || self.unit == "%" || self.is_money()
     }
 }
+
+/// `1 star` and `4 stars` have one unit, and `ms` and `m` do not.
+pub fn singular(unit: &str) -> &str {
+    unit.strip_suffix('s').filter(|one| one.len() > 1).unwrap_or(unit)
+}

@@ -3,7 +3,7 @@
 mod amount;
 mod written;
 
-pub use amount::{Amount, in_ascii};
+pub use amount::{Amount, in_ascii, singular};
 pub use written::Written;
 
 /// In one number, written out without an exponent.

@@ -1,6 +1,6 @@
 //! What one cell says: a number in any common spelling, a missing value, or text.
 
-use tpdm_number::{Amount, Mark, Written, in_ascii};
+use tpdm_number::{Amount, Mark, Written, in_ascii, singular};
 
 use crate::columns::fold;
 
@@ -121,10 +121,7 @@ impl Dress {
             "" => Self::Spelling,
             "%" => Self::Percent,
             unit if amount.is_money() => Self::Money(unit.into()),
-            // `1 star` and `4 stars` have one unit, and `ms` and `m` do not.
-            unit if is_word(unit) => Self::Unit(
-                unit.strip_suffix('s').filter(|one| one.len() > 1).unwrap_or(unit).into(),
-            ),
+            unit if is_word(unit) => Self::Unit(singular(unit).into()),
             _ => return None,
         };
         Some((amount.figure, dress))

@@ -12,7 +12,7 @@ use crate::header::repeats;
 use crate::notes::Notes;
 use crate::notes::Weight::*;
 use crate::table::Table;
-use crate::tallies::{LEAST_ROWS, Tallies};
+use crate::tallies::{LEAST_ROWS, Tallies, figures};
 
 /// As pandas calls them.
 const QUARTILES: [&str; 3] = ["25%", "50%", "75%"];
@@ -112,8 +112,9 @@ impl Walk<'_> {
             self.has_ended |= in_footer || line >= self.end && self.section.rows == self.all.rows;
             self.section = Tallies::new(self.table.layout.names.count());
         } else {
-            self.all.add(row);
-            self.section.add(row);
+            let figures = figures(row);
+            self.all.add(row, &figures);
+            self.section.add(row, &figures);
         }
         self.verdicts.extend((verdict != Verdict::Person).then_some((line, verdict)));
     }

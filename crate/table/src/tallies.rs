@@ -43,6 +43,16 @@ fn shows<const N: usize>(row: Record, column: usize, figures: impl Fn(usize) -> 
     })
 }
 
+/// Each cell's number under either mark.
+pub(crate) fn figures(row: Record) -> Vec<Option<[f64; 2]>> {
+    let figure = |column| {
+        let number = row.rough(column, Mark::Point)?;
+        let is_open = matches!(row.kind(column), Kind::Ambiguous | Kind::Text);
+        Some([number, is_open.then(|| row.rough(column, Mark::Comma)).flatten().unwrap_or(number)])
+    };
+    (0..row.len()).map(figure).collect()
+}
+
 fn stands_apart(row: Record) -> bool {
     row.after_gap() || row.cell(0).is_empty()
 }
@@ -104,17 +114,16 @@ impl Tallies {
         Self { rows: 0, has_row_apart: false, columns: vec![Tally::default(); columns] }
     }
 
-    pub(crate) fn add(&mut self, row: Record) {
+    /// `figures` are the row's.
+    pub(crate) fn add(&mut self, row: Record, figures: &[Option<[f64; 2]>]) {
         self.has_row_apart |= self.rows > 0 && stands_apart(row);
         self.rows += 1;
-        for (column, tally) in self.columns.iter_mut().enumerate().take(row.len()) {
-            let Some(number) = row.rough(column, Mark::Point) else { continue };
-            let is_open = matches!(row.kind(column), Kind::Ambiguous | Kind::Text);
-            let other = is_open.then(|| row.rough(column, Mark::Comma)).flatten();
+        for (tally, figure) in self.columns.iter_mut().zip(figures) {
+            let Some([number, other]) = *figure else { continue };
             let (min, max) = tally.ends.unwrap_or((number, number));
             tally.count += 1;
             tally.not_zero += usize::from(number != 0.0);
-            tally.sums = [tally.sums[0] + number, tally.sums[1] + other.unwrap_or(number)];
+            tally.sums = [tally.sums[0] + number, tally.sums[1] + other];
             tally.ends = Some((min.min(number), max.max(number)));
             tally.has_fraction |= number.fract() != 0.0;
         }

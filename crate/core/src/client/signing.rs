@@ -9,6 +9,7 @@ use crate::api::{Code, Result};
 use crate::contribution::contributor::Draft;
 use crate::contribution::credential::Credential;
 use crate::contribution::submission::Submission;
+use crate::market::Digest;
 use crate::market::Holder::Center;
 use crate::market::round::Round;
 use crate::market::terms::Values;
@@ -26,25 +27,31 @@ impl<H: Host> Client<H> {
         if H::FILES_BY_TOKEN { Ok(token.to_owned()) } else { self.account_name(token).await }
     }
 
-    async fn unless_void(&self, round: &Round, slot: Slot<'_>) -> Result<Option<Submission>> {
+    async fn stored(&self, round: &Round, slot: Slot<'_>) -> Result<Option<Submission>> {
         let Some(stored) = self.host.load(slot).await? else { return Ok(None) };
-        let submission = Submission::from_bytes(round, &stored)?;
-        let digest = submission.digest();
-        let mut is_void = self.host.load(Slot::Void(digest)).await?.is_some();
-        // Any device may have withdrawn it.
-        if !is_void && round.offer().allows_withdrawal() {
-            let call = Call::get(Center, format!("/v1/rounds/{}/withdrawals/{digest}", round.id()));
-            is_void = match self.persist(call).await {
-                Err(error) if error.code == Code::NotFound => false,
-                found => found.map(|_| true)?,
-            };
+        Ok(Some(Submission::from_bytes(round, &stored)?))
+    }
+
+    async fn is_void(&self, round: &Round, digest: Digest) -> Result<bool> {
+        let is_refused = self.host.load(Slot::Void(digest)).await?.is_some();
+        if is_refused || !round.offer().allows_withdrawal() {
+            return Ok(is_refused);
         }
-        Ok((!is_void).then_some(submission))
+        // Any device may have withdrawn it.
+        let call = Call::get(Center, format!("/v1/rounds/{}/withdrawals/{digest}", round.id()));
+        match self.persist(call).await {
+            Err(error) if error.code == Code::NotFound => Ok(false),
+            found => found.map(|_| true),
+        }
     }
 
     /// The submission that this account has stored for a round, unless it was refused for good, or withdrawn.
     pub async fn submission(&self, round: &Round, token: &str) -> Result<Option<Submission>> {
-        self.unless_void(round, Slot::Submission(round.id(), &self.owner(token).await?)).await
+        let owner = self.owner(token).await?;
+        let Some(stored) = self.stored(round, Slot::Submission(round.id(), &owner)).await? else {
+            return Ok(None);
+        };
+        Ok((!self.is_void(round, stored.digest()).await?).then_some(stored))
     }
 
     /// Encrypts, proves and signs the values, unless this account has signed before and is not to `replace` that.
@@ -58,14 +65,15 @@ impl<H: Host> Client<H> {
         let owner = self.owner(token).await?;
         let slot = Slot::Submission(round.id(), &owner);
         let _turn = self.host.lock(slot).await?;
-        if !replace && let Some(submission) = self.unless_void(round, slot).await? {
+        let stored = self.stored(round, slot).await?;
+        let old =
+            stored.as_ref().map(Submission::digest).filter(|_| round.offer().allows_withdrawal());
+        if !replace
+            && let Some(submission) = stored
+            && !self.is_void(round, submission.digest()).await?
+        {
             return Ok(Signed { submission, earlier: true });
         }
-        let stored = self.host.load(slot).await?.filter(|_| round.offer().allows_withdrawal());
-        let old = stored
-            .map(|bytes| Submission::from_bytes(round, &bytes))
-            .transpose()?
-            .map(|old| old.digest());
         if let Some(old) = old.filter(|_| !replace) {
             self.require_gone(round, old).await?;
         }

@@ -2,7 +2,7 @@
 
 use tpdm_core::market::offer::Attribute;
 use tpdm_core::primitives::decimal::Decimal;
-use tpdm_number::{Amount, Mark};
+use tpdm_number::{Amount, Mark, singular};
 use tpdm_table::Weight::{Assumed, Doubt};
 use tpdm_table::{DecimalMark, Notes};
 
@@ -53,8 +53,7 @@ pub fn check_scale(
 
 /// Doubts a unit that stood beside the numbers, if the round has another.
 pub fn check_unit(Attribute { name, unit, .. }: &Attribute, written: &str, notes: &mut Notes) {
-    let singular = unit.strip_suffix('s').filter(|one| one.len() > 1).unwrap_or(unit);
-    let is_same = [singular, unit].iter().any(|form| form.eq_ignore_ascii_case(written))
+    let is_same = [singular(unit), unit].iter().any(|form| form.eq_ignore_ascii_case(written))
         || [(written, &**unit), (unit, written)].iter().any(|pair| SAME_CURRENCY.contains(pair));
     if !(unit.is_empty() || written.is_empty() || is_same) {
         notes

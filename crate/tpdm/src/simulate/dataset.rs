@@ -84,7 +84,7 @@ pub fn explained(message: String, notes: &Notes) -> String {
 }
 
 /// Each value of a row of numbers, exact and not yet rounded.
-pub fn decimals(row: &Row) -> Vec<Decimal> {
+fn decimals(row: &Row) -> Vec<Decimal> {
     row.values().map(decimal).collect()
 }
 
@@ -95,9 +95,15 @@ fn decimal(value: &str) -> Decimal {
 /// A row of numbers that is rounded first, since its round's bounds were too.
 pub struct Rounded(pub Row);
 
+impl Rounded {
+    pub fn values(&self, attributes: &[Attribute]) -> Vec<Decimal> {
+        rounded(attributes, &decimals(&self.0))
+    }
+}
+
 impl Given for Rounded {
     fn encode(&self, terms: &Terms) -> tpdm_core::Result<Values> {
-        terms.encode(&rounded(&terms.offer().attributes, &decimals(&self.0)))
+        terms.encode(&self.values(&terms.offer().attributes))
     }
 }
 

@@ -13,7 +13,6 @@ use tpdm_paper::bgn::Primes;
 use tpdm_paper::market::{Market, Outcome};
 use tpdm_paper::units;
 
-use super::dataset::{decimals, rounded};
 use super::{Run, Script};
 use crate::client::Order;
 use crate::output::{self, Output, Regress};
@@ -36,10 +35,7 @@ pub async fn play(script: &Script) -> Result<Output> {
          and its keys are too short."
     );
     let offer = script.plan.offer(0)?;
-    let rows = script
-        .rows
-        .iter()
-        .map(|(_, row)| in_steps(&offer, &rounded(&offer.attributes, &decimals(&row.0))));
+    let rows = script.rows.iter().map(|(_, row)| in_steps(&offer, &row.values(&offer.attributes)));
     let rows = rows.collect::<Result<Vec<_>>>()?;
     let (profile, bound) = match &script.order {
         Order::Fit => (None, None),
